@@ -1,0 +1,3 @@
+//! The `coreloom` command.
+
+fn main() {}

@@ -1,0 +1,93 @@
+//! The one door from a machine to the world.
+//!
+//! Every effect is a [`Request`] answered by a [`Reply`], so a host can record
+//! a run and replay it without knowing what the requests mean.
+
+use std::fmt;
+
+/// One of the program's two output streams.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stream {
+    /// Standard output.
+    Output,
+    /// Standard error.
+    Error,
+}
+
+/// An effect that a machine wants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Request<'a> {
+    /// Puts out bytes. Answered by [`Reply::Done`].
+    Write(Stream, &'a [u8]),
+    /// Takes the next line of standard input. Answered by [`Reply::Bytes`]
+    /// (with the line feed, if there was one) or [`Reply::End`].
+    ReadLine {
+        /// Given by a conversation. A host at a terminal shows it and offers
+        /// line editing; any other ignores it.
+        prompt: Option<&'a str>,
+    },
+}
+
+/// A host's answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Reply {
+    /// It is done.
+    Done,
+    /// What was read.
+    Bytes(Vec<u8>),
+    /// There is nothing more to read.
+    End,
+    /// Not yet: the machine stops with [`Stop::Waiting`](crate::Stop::Waiting).
+    Pending,
+    /// It could not be done.
+    Failed(HostError),
+}
+
+/// Why an effect failed, in words for the user.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct HostError(pub String);
+
+impl fmt::Display for HostError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for HostError {}
+
+/// The result of reading a line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Input {
+    /// A line, with its line feed if it had one.
+    Line(Vec<u8>),
+    /// The input has ended.
+    End,
+    /// The machine must wait.
+    Pending,
+}
+
+/// Performs, records or replays a machine's effects. It never blocks for input.
+pub trait Host {
+    /// Answers one request.
+    fn perform(&mut self, request: Request<'_>) -> Reply;
+}
+
+impl dyn Host + '_ {
+    /// Performs [`Request::Write`].
+    pub fn write(&mut self, stream: Stream, bytes: &[u8]) -> Result<(), HostError> {
+        match self.perform(Request::Write(stream, bytes)) {
+            Reply::Failed(error) => Err(error),
+            _ => Ok(()),
+        }
+    }
+
+    /// Performs [`Request::ReadLine`].
+    pub fn read_line(&mut self, prompt: Option<&str>) -> Result<Input, HostError> {
+        match self.perform(Request::ReadLine { prompt }) {
+            Reply::Bytes(line) => Ok(Input::Line(line)),
+            Reply::Pending => Ok(Input::Pending),
+            Reply::Failed(error) => Err(error),
+            Reply::Done | Reply::End => Ok(Input::End),
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! What every machine offers ([`Machine`]) and what it may ask for ([`Host`]).
+//!
+//! A machine is a value. It never blocks, prints or exits: it says why it
+//! stopped, and its caller decides what happens next. This crate knows no
+//! instruction set.
+
+mod host;
+mod memory_host;
+mod source;
+mod stop;
+
+pub use host::{Host, HostError, Input, Reply, Request, Stream};
+pub use memory_host::MemoryHost;
+pub use source::{Location, Source, Span};
+pub use stop::{Backtrace, Fault, Frame, Stop};
+
+/// What a machine may use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    /// Bytes of values, frames and code.
+    pub memory: usize,
+}
+
+impl Default for Limits {
+    /// 2 GiB: above any real program, below what a desktop computer has.
+    fn default() -> Self {
+        Self { memory: 2 << 30 }
+    }
+}
+
+/// A running program that can be stopped, copied and inspected.
+pub trait Machine {
+    /// Runs at most `fuel` instructions and says why it stopped.
+    ///
+    /// After [`Stop::Exited`] it does nothing and gives the same answer.
+    fn run(&mut self, host: &mut dyn Host, fuel: u64) -> Stop;
+
+    /// How many instructions have been completed since the start.
+    fn position(&self) -> u64;
+
+    /// Offers the user's Ctrl-C to the program, which acts on it in the next
+    /// [`run`](Self::run). False if the program gives it no meaning.
+    fn interrupt(&mut self) -> bool;
+
+    /// A copy that continues independently. It takes `&mut self` because large
+    /// objects become shared, to be copied by whichever side writes first.
+    fn snapshot(&mut self) -> Box<dyn Machine>;
+
+    /// How many calls are active, counting the outermost.
+    fn depth(&self) -> usize;
+
+    /// An active call; 0 is the innermost.
+    fn frame(&self, index: usize) -> Option<Frame>;
+
+    /// The next instruction and the state it works on, as one line of a trace.
+    fn trace_line(&self) -> String;
+}

@@ -1,0 +1,46 @@
+//! A host with no real effects.
+
+use std::collections::VecDeque;
+
+use crate::{Host, Reply, Request, Stream};
+
+/// Keeps the streams in memory: for tests, and for runs that must leave no trace.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct MemoryHost {
+    /// What is still to be read.
+    pub input: VecDeque<u8>,
+    /// Whether more input may come, so that a read past its end waits.
+    pub input_open: bool,
+    /// What was written to standard output.
+    pub output: Vec<u8>,
+    /// What was written to standard error.
+    pub errors: Vec<u8>,
+}
+
+impl MemoryHost {
+    /// A host whose standard input is `input` and then ends.
+    pub fn with_input(input: impl Into<Vec<u8>>) -> Self {
+        Self { input: input.into().into(), ..Self::default() }
+    }
+
+    fn next_line(&mut self) -> Reply {
+        let length = match self.input.iter().position(|&byte| byte == b'\n') {
+            Some(end) => end + 1,
+            None if self.input_open => return Reply::Pending,
+            None if self.input.is_empty() => return Reply::End,
+            None => self.input.len(),
+        };
+        Reply::Bytes(self.input.drain(..length).collect())
+    }
+}
+
+impl Host for MemoryHost {
+    fn perform(&mut self, request: Request<'_>) -> Reply {
+        match request {
+            Request::Write(Stream::Output, bytes) => self.output.extend_from_slice(bytes),
+            Request::Write(Stream::Error, bytes) => self.errors.extend_from_slice(bytes),
+            Request::ReadLine { .. } => return self.next_line(),
+        }
+        Reply::Done
+    }
+}
