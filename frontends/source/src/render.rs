@@ -1,0 +1,161 @@
+//! Diagnostics and run-time faults as text for a terminal.
+//!
+//! Every report holds `FILE:LINE`, and ends in a line feed.
+
+use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Patch, Renderer, Snippet};
+use coreloom_machine::{Backtrace, Fault, Frame, Location, Source, Span};
+
+use crate::excerpt::{Excerpt, message};
+use crate::{Diagnostic, Label, LineIndex, Severity, printable};
+
+/// The most errors shown in a run, and the most warnings. More would only
+/// scroll the first, which matter most, off the screen.
+pub const MAX_SHOWN: usize = 50;
+
+/// Shows each diagnostic with its source line, in the order given.
+pub fn render(source: &Source, diagnostics: &[Diagnostic], colour: bool) -> String {
+    if diagnostics.is_empty() {
+        return String::new();
+    }
+    let file = File::new(source);
+    let (mut errors, mut warnings) = (0, 0);
+    let mut reports = Vec::new();
+    for diagnostic in diagnostics {
+        let count = if diagnostic.is_error() { &mut errors } else { &mut warnings };
+        *count += 1;
+        if *count <= MAX_SHOWN {
+            reports.push(draw(&file.report(diagnostic), colour));
+        }
+    }
+    let hidden = diagnostics.len() - reports.len();
+    if hidden > 0 {
+        let title = Level::NOTE.primary_title(format!("{hidden} more not shown"));
+        reports.push(draw(&[Group::with_title(title)], colour));
+    }
+    reports.join("\n")
+}
+
+/// Shows a run-time error: its message, its line, and the calls that led there.
+pub fn render_fault(fault: &Fault, colour: bool) -> String {
+    let mut group = Group::with_title(Level::ERROR.primary_title(message(&fault.message)));
+    if let Some(location) = fault.location() {
+        group = with_location(group, location);
+    }
+    draw(&[group], colour) + &call_stack(&fault.backtrace)
+}
+
+fn draw(report: &[Group<'_>], colour: bool) -> String {
+    let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+    renderer.render(report) + "\n"
+}
+
+/// The line number is believed before the span, which may be absent or damaged.
+fn with_location<'a>(group: Group<'a>, location: &'a Location) -> Group<'a> {
+    let file = File::new(&location.source);
+    let Some(line) = file.lines.span(location.line).filter(|line| line.start < line.end) else {
+        return group.element(Origin::path(file.name).line(location.line as usize));
+    };
+    let is_known = location.span.start < location.span.end;
+    let span = if is_known && (line.start..line.end).contains(&location.span.start) {
+        location.span
+    } else {
+        let unindented = file.text[line.start as usize..line.end as usize].trim_start();
+        Span::new(line.end - unindented.len() as u32, line.end)
+    };
+    file.with_labels(group, &Label { span, text: String::new() }, &[])
+}
+
+fn call_stack(backtrace: &Backtrace) -> String {
+    if backtrace.inner.is_empty() {
+        return String::new();
+    }
+    let describe = |frame: &Frame| match &frame.location {
+        Some(location) => format!("  in {}, at {}\n", message(&frame.name), printable(&location.to_string())),
+        None => format!("  in {}\n", message(&frame.name)),
+    };
+    let mut text = String::from("call stack, innermost first:\n");
+    text.extend(backtrace.inner.iter().map(describe));
+    if backtrace.omitted > 0 {
+        text += &format!("  ... {} more ...\n", backtrace.omitted);
+    }
+    text.extend(backtrace.outer.iter().map(describe));
+    text
+}
+
+/// A source, ready to be quoted.
+struct File<'a> {
+    name: String,
+    text: &'a str,
+    lines: LineIndex,
+}
+
+impl<'a> File<'a> {
+    fn new(source: &'a Source) -> Self {
+        Self { name: printable(&source.name), text: &source.text, lines: LineIndex::new(&source.text) }
+    }
+
+    fn excerpt(&self, span: Span) -> Excerpt<'a> {
+        Excerpt::new(self.text, &self.lines, span.start)
+    }
+
+    fn report(&self, diagnostic: &Diagnostic) -> Vec<Group<'a>> {
+        let level = match diagnostic.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+        };
+        let title = Group::with_title(level.primary_title(message(&diagnostic.message)));
+        let mut main = self
+            .with_labels(title, &diagnostic.primary, &diagnostic.secondary)
+            .elements(diagnostic.notes.iter().map(|note| Level::NOTE.message(message(note))));
+        let mut suggestions = Vec::new();
+        for help in &diagnostic.help {
+            let advice = message(&help.message);
+            match help.replacement.as_ref().and_then(|(span, text)| self.patch(*span, text)) {
+                Some(patch) => suggestions.push(Level::HELP.secondary_title(advice).element(patch)),
+                None => main = main.element(Level::HELP.message(advice)),
+            }
+        }
+        suggestions.insert(0, main);
+        suggestions
+    }
+
+    /// A replacement can be shown only if it lies within one excerpt.
+    fn patch(&self, span: Span, replacement: &str) -> Option<Snippet<'a, Patch<'a>>> {
+        let excerpt = self.excerpt(span);
+        let patch = Patch::new(excerpt.range(span), message(replacement));
+        excerpt.holds(span.end).then(|| Snippet::source(excerpt.text()).line_start(excerpt.line).patch(patch))
+    }
+
+    fn with_labels(&self, mut group: Group<'a>, primary: &Label, secondary: &[Label]) -> Group<'a> {
+        let excerpt = self.excerpt(primary.span);
+        let (near, far): (Vec<_>, Vec<_>) =
+            secondary.iter().partition(|label| excerpt.holds(label.span.start));
+        if !excerpt.starts_its_line() {
+            let column = excerpt.column(primary.span.start);
+            group = group.element(Origin::path(self.name.clone()).line(excerpt.line).char_column(column));
+        }
+        let snippet = self
+            .snippet(&excerpt, AnnotationKind::Primary, primary)
+            .annotations(near.into_iter().map(|label| annotation(&excerpt, AnnotationKind::Context, label)));
+        let elsewhere =
+            |label: &Label| self.snippet(&self.excerpt(label.span), AnnotationKind::Context, label);
+        group.element(snippet).elements(far.into_iter().map(elsewhere))
+    }
+
+    /// The renderer works out the column after the path, rightly only from the start of a line.
+    fn snippet(
+        &self,
+        excerpt: &Excerpt<'_>,
+        kind: AnnotationKind,
+        label: &Label,
+    ) -> Snippet<'a, Annotation<'a>> {
+        Snippet::source(excerpt.text())
+            .line_start(excerpt.line)
+            .path(excerpt.starts_its_line().then(|| self.name.clone()))
+            .annotation(annotation(excerpt, kind, label))
+    }
+}
+
+fn annotation<'a>(excerpt: &Excerpt<'_>, kind: AnnotationKind, label: &Label) -> Annotation<'a> {
+    kind.span(excerpt.range(label.span)).label((!label.text.is_empty()).then(|| message(&label.text)))
+}
