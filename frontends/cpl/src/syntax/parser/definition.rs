@@ -1,0 +1,171 @@
+//! Definitions (sections 5, 7, 8, 18, 20, 23 and 24).
+//!
+//! From loosest to tightest: `and`, `where`, `rec`.
+
+use std::collections::HashMap;
+
+use coreloom_machine::Span;
+use coreloom_source::Diagnostic;
+
+use super::{Parse, Parser, counted};
+use crate::syntax::ast::{
+    Definition, DefinitionKind, Function, Mode, Name, Parameter, Routine, Scalar, Type,
+};
+use crate::syntax::token::{Keyword, Kind};
+
+impl Parser<'_> {
+    pub(super) fn definition(&mut self) -> Parse<Definition> {
+        let start = self.span();
+        let first = self.qualified_definition()?;
+        if !self.at(Keyword::And) {
+            return Ok(first);
+        }
+        let mut members = vec![first];
+        while self.eat(Keyword::And) {
+            members.push(self.qualified_definition()?);
+        }
+        Ok(Definition { kind: DefinitionKind::And(members), span: self.since(start) })
+    }
+
+    fn qualified_definition(&mut self) -> Parse<Definition> {
+        let start = self.span();
+        let definition = self.single_definition()?;
+        if !self.at(Keyword::Where) {
+            return Ok(definition);
+        }
+        let kind = DefinitionKind::Where(Box::new(definition), self.where_clauses()?);
+        Ok(Definition { kind, span: self.since(start) })
+    }
+
+    pub(super) fn where_clauses(&mut self) -> Parse<Vec<Definition>> {
+        let mut clauses = Vec::new();
+        while self.eat(Keyword::Where) {
+            clauses.push(self.single_definition()?);
+        }
+        Ok(clauses)
+    }
+
+    fn single_definition(&mut self) -> Parse<Definition> {
+        self.nested(|parser| {
+            let start = parser.span();
+            let kind = match parser.kind() {
+                Kind::Open(_) => return parser.in_section_brackets(Self::grouped_definition),
+                _ if parser.eat(Keyword::Rec) => DefinitionKind::Rec(Box::new(parser.single_definition()?)),
+                _ if parser.eat(Keyword::Routine) => parser.routine()?,
+                _ if parser.next_kind() == Kind::LeftSquare => parser.function()?,
+                _ => parser.variables()?,
+            };
+            Ok(Definition { kind, span: parser.since(start) })
+        })
+    }
+
+    fn grouped_definition(&mut self) -> Parse<Definition> {
+        let definition = self.definition()?;
+        while self.eat(Kind::Semicolon) {}
+        Ok(definition)
+    }
+
+    fn variables(&mut self) -> Parse<DefinitionKind> {
+        let start = self.span();
+        let mut names = vec![self.name()?];
+        // Section 5 prints a comma before `be`.
+        while self.eat(Kind::Comma) && !self.at(Keyword::Be) {
+            names.push(self.name()?);
+        }
+        let names_span = self.since(start);
+        if self.eat(Keyword::Be) {
+            return self.typed(names, names_span);
+        }
+        let mode = match self.kind() {
+            Kind::EQUAL => Mode::Value,
+            Kind::Shares => Mode::Reference,
+            Kind::Equivalent => Mode::Substitution,
+            _ => return Err(self.missing_equals("`be`, `=`, `≃` or `≡`")),
+        };
+        self.advance();
+        Ok(DefinitionKind::Initialised(mode, self.pair(names, names_span, "name")?))
+    }
+
+    fn typed(&mut self, names: Vec<Name>, names_span: Span) -> Parse<DefinitionKind> {
+        let start = self.span();
+        let types = self.list(Self::written_type)?;
+        if types.len() != 1 && types.len() != names.len() {
+            let message = format!("{} but {}", counted(names.len(), "name"), counted(types.len(), "type"));
+            let error = Diagnostic::error(names_span.to(self.since(start)), message);
+            return Err(self.refuse(error.help("give one type for all the names, or one for each")));
+        }
+        Ok(DefinitionKind::Typed(names.into_iter().zip(types.into_iter().cycle()).collect()))
+    }
+
+    fn function(&mut self) -> Parse<DefinitionKind> {
+        let name = self.name()?;
+        let parameters = self.parameters()?;
+        let frozen = self.eat(Kind::EQUAL);
+        if !frozen && !self.eat(Kind::Equivalent) {
+            if self.at(Keyword::Be) || self.at(Keyword::Ref) {
+                let advice = "to define a routine, say so";
+                let error = self.mismatch("`=` or `≡`");
+                return Err(self.refuse_token(error.suggest(
+                    advice,
+                    Span::new(name.span.start, name.span.start),
+                    "routine ",
+                )));
+            }
+            return Err(self.missing_equals("`=` or `≡`"));
+        }
+        Ok(DefinitionKind::Function(Box::new(Function {
+            name,
+            parameters,
+            frozen,
+            body: self.expression()?,
+        })))
+    }
+
+    fn routine(&mut self) -> Parse<DefinitionKind> {
+        let name = self.name()?;
+        let mut parameters = self.parameters()?;
+        if self.eat(Keyword::Ref) {
+            self.reference_list(&mut parameters)?;
+        }
+        self.eat(Keyword::Be);
+        Ok(DefinitionKind::Routine(Box::new(Routine { name, parameters, body: self.command()? })))
+    }
+
+    /// A type holds until the next one, and the first is `real` (section 18).
+    fn parameters(&mut self) -> Parse<Vec<Parameter>> {
+        let opener = self.span();
+        if !self.eat(Kind::LeftSquare) {
+            let error =
+                self.mismatch("`[`").help("parameters stand in square brackets, even if there are none");
+            return Err(self.refuse_token(error));
+        }
+        if self.eat(Kind::RightSquare) {
+            return Ok(Vec::new());
+        }
+        let mut written = None;
+        let parameters = self.list(|parser| {
+            if parser.at_type() {
+                written = Some(parser.written_type()?);
+            }
+            let name = parser.name()?;
+            let declared = written.unwrap_or(Type { scalar: Scalar::Real, dimensions: 0, span: name.span });
+            Ok(Parameter { name, declared, by_reference: false })
+        })?;
+        self.close_bracket(Kind::RightSquare, "`,` or `]`", opener)?;
+        Ok(parameters)
+    }
+
+    fn reference_list(&mut self, parameters: &mut [Parameter]) -> Parse<()> {
+        let mut by_name: HashMap<_, _> =
+            parameters.iter_mut().map(|parameter| (parameter.name.symbol, parameter)).collect();
+        for name in self.list(Self::name)? {
+            if let Some(parameter) = by_name.get_mut(&name.symbol) {
+                parameter.by_reference = true;
+            } else {
+                let message = format!("`{}` is not a parameter of this routine", self.source(name.span));
+                self.refuse(Diagnostic::error(name.span, message));
+            }
+        }
+        Ok(())
+    }
+}
