@@ -1,0 +1,48 @@
+//! The `.loom` file: a compiled program behind a checked header.
+//!
+//! Whatever bytes [`decode`] is given, it returns a verified program or names
+//! what is wrong, using memory in proportion to their length. The same program
+//! always encodes to the same bytes. This crate knows no language.
+
+mod error;
+mod file;
+mod header;
+mod payload;
+
+use coreloom_bytecode::{Verified, verify};
+
+pub use error::ImageError;
+pub use file::write_atomically;
+use header::Target;
+pub use header::{FORMAT_VERSION, MAX_IMAGE_BYTES, is_image};
+
+/// The extension of an image's file name.
+pub const EXTENSION: &str = "loom";
+
+/// What an image holds: code for one of the machines, ready to run.
+#[derive(Clone, Debug)]
+pub enum Program {
+    /// A module for the bytecode engine.
+    Bytecode(Verified),
+}
+
+/// The bytes of a program's image.
+///
+/// # Errors
+/// If they would be more than [`MAX_IMAGE_BYTES`], and so could not be loaded.
+pub fn encode(program: &Program) -> Result<Vec<u8>, ImageError> {
+    match program {
+        Program::Bytecode(verified) => header::wrap(Target::Bytecode, &payload::encode(verified.module())?),
+    }
+}
+
+/// Checks the header, decodes the payload and verifies the code.
+///
+/// # Errors
+/// The first thing that is wrong.
+pub fn decode(image: &[u8]) -> Result<Program, ImageError> {
+    let (target, payload) = header::unwrap(image)?;
+    match target {
+        Target::Bytecode => Ok(Program::Bytecode(verify(payload::decode(payload)?)?)),
+    }
+}
