@@ -2,4 +2,5 @@
 //!
 //! Section numbers in this crate are those of that manual.
 
+pub mod number;
 pub mod syntax;
