@@ -9,8 +9,9 @@ use coreloom_machine::Span;
 
 use crate::LineIndex;
 
-/// Bytes kept on each side of a place: more than a terminal's line shows.
-const CONTEXT: usize = 200;
+/// Bytes kept on each side of a place. Even in underlined text this is more than
+/// a terminal's line shows, so the renderer marks both cuts with dots.
+const CONTEXT: usize = 1000;
 
 /// Characters kept of a message, which may quote a name of any length.
 const MAX_MESSAGE: usize = 1000;

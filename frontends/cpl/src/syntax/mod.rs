@@ -8,6 +8,8 @@ mod lexer;
 mod parser;
 mod report;
 mod symbol;
+#[cfg(test)]
+mod tests;
 mod token;
 
 use coreloom_source::Diagnostic;

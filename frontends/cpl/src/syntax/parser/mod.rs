@@ -25,7 +25,7 @@ use super::{Parsed, Symbol, Symbols};
 /// How deeply expressions, commands and definitions, counted together, may lie
 /// inside one another. It allows 1,000 levels of any construct, and keeps the
 /// stack that the passes need to some tens of megabytes.
-pub const MAX_NESTING: usize = 5000;
+pub const MAX_NESTING: usize = 10_000;
 
 /// A failure that has been reported.
 struct Reported;

@@ -37,7 +37,9 @@ impl Parser<'_> {
         let first = self.item_start.max(self.position.saturating_sub(LOOK_BACK));
         // A word on the next line belongs to another item.
         let last = self.position + usize::from(!self.token().starts_line || first == self.position);
-        if let Some(cause) = (first..last).find_map(|position| self.mistaken_word(position)) {
+        let cause =
+            self.mistaken_tag().or_else(|| (first..last).find_map(|position| self.mistaken_word(position)));
+        if let Some(cause) = cause {
             return cause;
         }
         let error =
@@ -84,9 +86,6 @@ impl Parser<'_> {
     }
 
     fn with_token_help(&self, error: Diagnostic) -> Diagnostic {
-        if let Some(error) = self.with_tag_help(&error) {
-            return error;
-        }
         match self.kind() {
             _ if !error.help.is_empty() => error,
             Kind::Divide if self.next_kind() == Kind::Divide => error.help("a comment begins with `||`"),
@@ -111,16 +110,21 @@ impl Parser<'_> {
     }
 
     /// In `§let` or `$(Print[x]`, the word that touches the bracket is its tag.
-    fn with_tag_help(&self, error: &Diagnostic) -> Option<Diagnostic> {
+    fn mistaken_tag(&self) -> Option<Diagnostic> {
         let opener = self.lexed.tokens[self.item_start.checked_sub(1)?];
         let Kind::Open(Some(tag)) = opener.kind else { return None };
         let tag = self.symbols.text(tag);
-        let is_suspect = Keyword::from_text(tag).is_some()
-            || self.position == self.item_start && !self.token().starts_line;
-        let before_tag = opener.span.end - tag.len() as u32;
-        let advice =
-            format!("`{tag}` touches the bracket, so it is the section's tag; put a blank before it");
-        is_suspect.then(|| error.clone().suggest(advice, Span::new(before_tag, before_tag), " "))
+        let needs_operand = self.position == self.item_start && !self.token().starts_line && !self.at_type();
+        let start = opener.span.end - tag.len() as u32;
+        (Keyword::from_text(tag).is_some() || needs_operand).then(|| {
+            let message = format!("`{tag}` touches the bracket, so it is the section's tag");
+            let error = Diagnostic::error(Span::new(start, opener.span.end), message);
+            error.suggest(
+                "if it begins the first command, put a blank before it",
+                Span::new(start, start),
+                " ",
+            )
+        })
     }
 
     #[cold]
@@ -231,7 +235,7 @@ impl Parser<'_> {
             }
             _ => error.note("a command that begins with a name is an assignment or a call; start each on a new line, or after `;`"),
         };
-        // More text could make a command of it only after a line end, so a conversation does not wait.
+        // A conversation does not wait for a `:=` on the next line.
         let wanted_more = self.wants_more;
         self.refuse_token(error);
         self.wants_more = wanted_more;
