@@ -1,0 +1,292 @@
+//! Arrays of any number of dimensions, stored row by row.
+//!
+//! Elements are shared, between copies of an array and between snapshots, until
+//! one side writes. Each array has a [`View`] for the fast form, and this module
+//! keeps the invariant that makes its pointer safe to use:
+//!
+//! - a view's readable part lies within its array's live elements, and
+//! - its writable part is empty unless no other array shares those elements.
+
+use std::collections::HashSet;
+use std::rc::Rc;
+
+use super::{Heap, OutOfMemory, Slab};
+use crate::arithmetic::truncate;
+use crate::value::{Value, tag};
+
+/// Adding this to a small whole real leaves that number in the low bits.
+const MAGIC: f64 = (3u64 << 51) as f64;
+
+/// The largest lower bound for which `MAGIC - bound` is exact.
+const LARGEST_VIEW_BOUND: u64 = 1 << 50;
+
+/// What an array costs beside its elements: table entries and three allocations.
+const OVERHEAD_BYTES: usize = 256;
+
+/// The subscripts of one dimension.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bound {
+    /// The first.
+    pub low: i64,
+    /// The last; the dimension is empty if this is below `low`.
+    pub high: i64,
+}
+
+impl Bound {
+    /// How many subscripts there are, or `usize::MAX` if more.
+    pub fn count(self) -> usize {
+        usize::try_from((i128::from(self.high) - i128::from(self.low) + 1).max(0)).unwrap_or(usize::MAX)
+    }
+}
+
+/// An array.
+#[derive(Clone, Debug)]
+pub struct Array {
+    kind: u16,
+    bounds: Rc<[Bound]>,
+    elements: Rc<Vec<Value>>,
+}
+
+impl Array {
+    /// What the language made it as, such as its type of element.
+    pub fn kind(&self) -> u16 {
+        self.kind
+    }
+
+    /// One bound for each dimension.
+    pub fn bounds(&self) -> &[Bound] {
+        &self.bounds
+    }
+
+    /// Every element, row by row.
+    pub fn elements(&self) -> &[Value] {
+        &self.elements
+    }
+
+    /// The element at an offset.
+    pub fn get(&self, offset: usize) -> Option<Value> {
+        self.elements.get(offset).copied()
+    }
+
+    /// The offset of an element, given one whole real within bounds for each dimension.
+    pub fn offset(&self, subscripts: &[Value]) -> Option<usize> {
+        if subscripts.len() != self.bounds.len() {
+            return None;
+        }
+        self.bounds.iter().zip(subscripts).try_fold(0usize, |offset, (bound, subscript)| {
+            let whole = subscript.as_real().filter(|&real| truncate(real) == real)? as i64;
+            let index = (bound.low..=bound.high).contains(&whole).then(|| whole.abs_diff(bound.low))?;
+            offset.checked_mul(bound.count())?.checked_add(index as usize)
+        })
+    }
+
+    fn view(&mut self) -> View {
+        let (data, exclusive) = match Rc::get_mut(&mut self.elements) {
+            Some(elements) => (elements.as_mut_ptr(), true),
+            None => (self.elements.as_ptr().cast_mut(), false),
+        };
+        if self.elements.is_empty()
+            || self.bounds.iter().any(|bound| bound.low.unsigned_abs() > LARGEST_VIEW_BOUND)
+        {
+            return View::EMPTY;
+        }
+        let extent = |bound: Bound| [bound.count(), if exclusive { bound.count() } else { 0 }];
+        let bias = |bound: Bound| MAGIC - bound.low as f64;
+        match *self.bounds {
+            [only] => View { data, bias: bias(only), length: extent(only), ..View::EMPTY },
+            [row, column] => View {
+                data,
+                bias: bias(row),
+                rows: extent(row),
+                column_bias: bias(column),
+                columns: column.count(),
+                ..View::EMPTY
+            },
+            _ => View::EMPTY,
+        }
+    }
+}
+
+/// What the fast form needs to reach an element of a vector or matrix, in one
+/// cache line. Extents are pairs, for reading and for writing, and are 0 where
+/// the exact form must do the work.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(64))]
+pub(crate) struct View {
+    data: *mut Value,
+    bias: f64,
+    length: [usize; 2],
+    rows: [usize; 2],
+    column_bias: f64,
+    columns: usize,
+}
+
+impl View {
+    const EMPTY: Self = Self {
+        data: std::ptr::null_mut(),
+        bias: 0.0,
+        length: [0; 2],
+        rows: [0; 2],
+        column_bias: 0.0,
+        columns: 0,
+    };
+
+    /// The address of an element of a vector, valid until the heap next changes.
+    #[inline(always)]
+    pub fn vector_element(&self, subscript: f64, write: bool) -> Option<*mut Value> {
+        Some(self.data.wrapping_add(index(subscript, self.bias, self.length[usize::from(write)])?))
+    }
+
+    /// The same for a matrix.
+    #[inline(always)]
+    pub fn matrix_element(&self, row: f64, column: f64, write: bool) -> Option<*mut Value> {
+        let row = index(row, self.bias, self.rows[usize::from(write)])?;
+        Some(self.data.wrapping_add(row * self.columns + index(column, self.column_bias, self.columns)?))
+    }
+}
+
+/// A whole subscript less its lower bound, if that is below `count`.
+#[inline(always)]
+fn index(subscript: f64, bias: f64, count: usize) -> Option<usize> {
+    let sum = subscript + bias;
+    let index = sum.to_bits().wrapping_sub(MAGIC.to_bits());
+    // A NaN has failed the first test, so the second need not be an `==`, which costs two jumps.
+    let restored = sum - bias;
+    (index < count as u64 && !(restored < subscript || restored > subscript)).then_some(index as usize)
+}
+
+/// Every array, and its view under the same number.
+#[derive(Debug, Default)]
+pub(crate) struct Arrays {
+    table: Slab<Array>,
+    pub views: Vec<View>,
+}
+
+impl Clone for Arrays {
+    /// The copy shares every array's elements, so its views stay good for reading.
+    /// The original must have called [`share`](Self::share).
+    fn clone(&self) -> Self {
+        assert!(self.views.iter().all(|view| view.length[1] == 0 && view.rows[1] == 0));
+        Self { table: self.table.clone(), views: self.views.clone() }
+    }
+}
+
+impl Arrays {
+    /// Makes every array read-only for the fast form, before a snapshot.
+    pub fn share(&mut self) {
+        for view in &mut self.views {
+            (view.length[1], view.rows[1]) = (0, 0);
+        }
+    }
+
+    pub(super) fn span(&self) -> usize {
+        self.table.span()
+    }
+
+    pub(super) fn get(&self, index: usize) -> Option<&Array> {
+        self.table.get(index)
+    }
+
+    /// Frees the unmarked arrays, and gives the bytes that are left.
+    pub(super) fn sweep(&mut self, marks: &[bool]) -> usize {
+        self.table.sweep(marks, |index| self.views[index] = View::EMPTY);
+        self.views.truncate(self.table.span());
+        let mut seen = HashSet::new();
+        let bytes = self.table.iter().map(|(_, Array { elements, .. })| {
+            let is_new = Rc::strong_count(elements) == 1 || seen.insert(Rc::as_ptr(elements));
+            OVERHEAD_BYTES + if is_new { size_of_val(elements.as_slice()) } else { 0 }
+        });
+        bytes.sum()
+    }
+
+    fn insert(&mut self, array: Array) -> Value {
+        let index = self.table.insert(array);
+        self.views.resize(self.table.span(), View::EMPTY);
+        self.refresh(index);
+        Value::boxed(tag::ARRAY, index as u64)
+    }
+
+    fn refresh(&mut self, index: usize) {
+        if let Some(array) = self.table.get_mut(index) {
+            self.views[index] = array.view();
+        }
+    }
+}
+
+impl Heap {
+    /// An array whose every element is `fill`. The kind is the language's to choose.
+    pub fn new_array(&mut self, kind: u16, bounds: &[Bound], fill: Value) -> Result<Value, OutOfMemory> {
+        let count = bounds.iter().fold(1usize, |count, bound| count.saturating_mul(bound.count()));
+        self.reserve(OVERHEAD_BYTES + size_of_val(bounds))?;
+        let mut elements = self.room_for_elements(count)?;
+        elements.resize(count, fill);
+        Ok(self.arrays.insert(Array { kind, bounds: bounds.into(), elements: Rc::new(elements) }))
+    }
+
+    /// The array that a value is.
+    #[inline]
+    pub fn array(&self, value: Value) -> Option<&Array> {
+        self.arrays.get(value.index(tag::ARRAY))
+    }
+
+    /// A copy of an array, in constant time; `None` if this is no array.
+    pub fn copy_array(&mut self, value: Value) -> Option<Value> {
+        let copy = self.array(value)?.clone();
+        self.debt += OVERHEAD_BYTES;
+        self.arrays.refresh(value.index(tag::ARRAY));
+        Some(self.arrays.insert(copy))
+    }
+
+    /// The elements of an array, to be changed; `None` if this is no array.
+    pub fn elements_mut(&mut self, value: Value) -> Result<Option<&mut [Value]>, OutOfMemory> {
+        let index = value.index(tag::ARRAY);
+        self.unshare(index)?;
+        let array = self.arrays.table.get_mut(index);
+        Ok(array.and_then(|array| Rc::get_mut(&mut array.elements)).map(Vec::as_mut_slice))
+    }
+
+    /// Stores at an [`offset`](Array::offset); false if there is no such element.
+    pub fn set_element(&mut self, array: Value, offset: usize, value: Value) -> Result<bool, OutOfMemory> {
+        let element = self.elements_mut(array)?.and_then(|elements| elements.get_mut(offset));
+        Ok(element.map(|element| *element = value).is_some())
+    }
+
+    /// Adds `count` elements to the end of a vector, in amortized linear time;
+    /// false if this is no vector.
+    pub fn extend_vector(&mut self, vector: Value, count: usize, fill: Value) -> Result<bool, OutOfMemory> {
+        let index = vector.index(tag::ARRAY);
+        let Some(&[bound]) = self.array(vector).map(Array::bounds) else { return Ok(false) };
+        self.reserve(count.saturating_mul(size_of::<Value>()))?;
+        self.unshare(index)?;
+        let Some(array) = self.arrays.table.get_mut(index) else { return Ok(false) };
+        let elements = Rc::make_mut(&mut array.elements);
+        let high = bound.low.checked_add((elements.len() + count) as i64 - 1).ok_or(OutOfMemory)?;
+        elements.try_reserve(count).map_err(|_| OutOfMemory)?;
+        elements.resize(elements.len() + count, fill);
+        array.bounds = [Bound { low: bound.low, high }].into();
+        self.arrays.refresh(index);
+        Ok(true)
+    }
+
+    /// Gives an array elements of its own, and a view that can write them.
+    fn unshare(&mut self, index: usize) -> Result<(), OutOfMemory> {
+        let shared =
+            self.arrays.get(index).map(|array| &array.elements).filter(|rc| Rc::strong_count(rc) > 1);
+        if let Some(shared) = shared.cloned() {
+            let mut elements = self.room_for_elements(shared.len())?;
+            elements.extend_from_slice(&shared);
+            if let Some(array) = self.arrays.table.get_mut(index) {
+                array.elements = Rc::new(elements);
+            }
+        }
+        self.arrays.refresh(index);
+        Ok(())
+    }
+
+    fn room_for_elements(&mut self, count: usize) -> Result<Vec<Value>, OutOfMemory> {
+        self.reserve(count.saturating_mul(size_of::<Value>()))?;
+        let mut elements = Vec::new();
+        elements.try_reserve_exact(count).map_err(|_| OutOfMemory)?;
+        Ok(elements)
+    }
+}

@@ -1,0 +1,27 @@
+//! The virtual machine that runs verified bytecode.
+//!
+//! Each function has two forms. The *exact* form (`exact`) interprets one stack
+//! instruction at a time and defines what every instruction means. The *fast*
+//! form (`fast`) runs fused three-address operations, and handles common cases
+//! only: at anything else it steps back to the start of the expression and lets
+//! the exact form do it. So both give the same results, faults and counts.
+//!
+//! The engine knows no language. A language plugs in a [`Runtime`].
+
+mod arithmetic;
+mod bindings;
+mod code;
+mod collect;
+mod engine;
+mod exact;
+mod heap;
+mod runtime;
+mod state;
+mod value;
+
+pub use code::{FunctionInfo, LoadError};
+pub use engine::{Engine, Options};
+pub use heap::{Array, Bound, Heap, OutOfMemory, Record, Text};
+pub use runtime::{Cause, Context, Fallback, Outcome, Runtime, Then, Trap};
+pub use state::MAX_CALL_DEPTH;
+pub use value::{Kind, Value};
