@@ -10,6 +10,7 @@ use std::sync::Arc;
 use coreloom_bytecode::{Constant, Function, Instruction, Shape, Verified, VerifiedFunction};
 
 use crate::arithmetic::Window;
+use crate::fast::{Door, FastCode};
 use crate::heap::{Marker, OutOfMemory, Slab};
 use crate::runtime::{Runtime, Runtimes};
 use crate::state::State;
@@ -69,7 +70,7 @@ pub(crate) struct Linked {
     /// Arena indices.
     pub globals: Vec<u32>,
     pub imports: Vec<u32>,
-    /// The machine's number for each of its functions.
+    /// The machine's number for each of its functions, in rising order.
     pub functions: Vec<u32>,
     bytes: usize,
 }
@@ -78,6 +79,14 @@ pub(crate) struct Linked {
 pub(crate) struct Loaded {
     pub linked: Rc<Linked>,
     pub index: usize,
+    pub fast: Option<Rc<FastCode>>,
+}
+
+impl Linked {
+    /// The index in the module of the function with this number.
+    pub fn index_of(&self, number: u32) -> Option<usize> {
+        self.functions.binary_search(&number).ok()
+    }
 }
 
 impl Loaded {
@@ -101,9 +110,17 @@ impl Loaded {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Code {
     functions: Slab<Loaded>,
+    /// By function number. An open one points into that function's fast form.
+    pub doors: Vec<Door>,
 }
 
 impl Code {
+    pub fn set_fast(&mut self, function: u32, fast: Option<Rc<FastCode>>, door: Door) {
+        if let Some(loaded) = self.functions.get_mut(function as usize) {
+            (loaded.fast, self.doors[function as usize]) = (fast, door);
+        }
+    }
+
     pub fn get(&self, function: usize) -> Option<&Loaded> {
         self.functions.get(function)
     }
@@ -138,7 +155,7 @@ impl Code {
             linked.globals.iter().for_each(|&cell| marker.cell(cell));
             bytes += linked.bytes;
         }
-        self.functions.sweep(&marks, |_| {});
+        self.functions.sweep(&marks, |function| self.doors[function] = Door::CLOSED);
         bytes
     }
 }
@@ -187,7 +204,10 @@ impl State {
             false => self.heap.new_cell(Value::UNDEFINED).payload() as u32,
         });
         let globals = globals.collect();
-        let functions = module.functions.iter().map(|_| self.code.functions.reserve() as u32).collect();
+        let mut functions: Vec<u32> =
+            module.functions.iter().map(|_| self.code.functions.reserve() as u32).collect();
+        functions.sort_unstable();
+        self.code.doors.resize(self.code.functions.span(), Door::CLOSED);
 
         let window = Window::new(module.range);
         let linked = Rc::new(Linked {
@@ -201,7 +221,7 @@ impl State {
             bytes,
         });
         for (index, &number) in linked.functions.iter().enumerate() {
-            self.code.functions.put(number as usize, Loaded { linked: linked.clone(), index });
+            self.code.functions.put(number as usize, Loaded { linked: linked.clone(), index, fast: None });
         }
         Ok(Value::boxed(tag::FUNCTION, linked.functions[0].into()))
     }

@@ -11,9 +11,6 @@ use crate::runtime::Runtime;
 use crate::state::State;
 use crate::value::{Kind, Value};
 
-/// Bytes of slow work after which a run pauses: a few milliseconds' worth.
-const WORK_PER_PAUSE: usize = 32 << 20;
-
 /// How many of the top slots a line of a trace shows.
 const TRACED_SLOTS: usize = 4;
 
@@ -86,7 +83,11 @@ impl Engine {
             self.serve_interrupt(host)?;
         }
         self.state.work = 0;
-        while self.state.position < end && self.state.work < WORK_PER_PAUSE {
+        while self.state.position < end && !self.state.is_work_done() {
+            if !self.options.exact_only {
+                self.state.run_fast(end);
+            }
+            // The fast form never uses all the fuel, and may have left this instruction undone.
             self.step(host)?;
         }
         Ok(())

@@ -14,6 +14,7 @@ mod code;
 mod collect;
 mod engine;
 mod exact;
+mod fast;
 mod heap;
 mod runtime;
 mod state;

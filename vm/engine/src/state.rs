@@ -11,6 +11,7 @@ use coreloom_machine::{Backtrace, Fault, Frame};
 
 use crate::bindings::Bindings;
 use crate::code::{Code, Loaded};
+use crate::fast::Op;
 use crate::heap::{Heap, OutOfMemory};
 use crate::runtime::Then;
 use crate::value::Value;
@@ -24,7 +25,10 @@ pub const MAX_CALL_DEPTH: usize = 500_000;
 const MAX_STACK_SLOTS: usize = 1 << 26;
 
 /// Slots above a frame's deepest, where the fast form keeps partial results.
-pub(crate) const SCRATCH_SLOTS: usize = 24;
+pub(crate) const SCRATCH_SLOTS: usize = 30;
+
+/// Bytes of slow work after which a run pauses: a few milliseconds' worth.
+const WORK_PER_PAUSE: usize = 32 << 20;
 
 /// A call that waits for the one above it.
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +40,8 @@ pub(crate) struct Caller {
     pub distance: u32,
     /// `None` for a call instruction, whose result replaces the callee.
     pub then: Option<Then>,
+    /// Where the fast form goes on after the call; null if the exact form must do the return.
+    pub resume: *const Op,
 }
 
 /// Why there is no room for a call.
@@ -102,6 +108,12 @@ impl State {
     #[inline]
     pub fn next(&self) -> (Instruction, Shape) {
         self.running().at(self.pc)
+    }
+
+    /// Whether it is time to let the caller look at the clock.
+    #[inline]
+    pub fn is_work_done(&self) -> bool {
+        self.work >= WORK_PER_PAUSE
     }
 
     /// One past the top slot.

@@ -88,11 +88,11 @@ impl Value {
     /// The string of no characters.
     pub const EMPTY_TEXT: Self = Self::boxed(tag::SHORT_TEXT, 0);
 
-    /// A real, which the caller has found finite. A NaN becomes undefined, so
-    /// that it can never pass for a reference.
+    /// A real, which the caller has found finite. Any other becomes undefined: a
+    /// NaN must never pass for a reference, and no value is infinite.
     #[inline]
     pub const fn real(real: f64) -> Self {
-        if real.is_nan() { Self::UNDEFINED } else { Self(real.to_bits()) }
+        if real.is_finite() { Self(real.to_bits()) } else { Self::UNDEFINED }
     }
 
     /// True or false.

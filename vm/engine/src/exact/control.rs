@@ -100,7 +100,13 @@ impl State {
 
     fn enter(&mut self, function: u32, base: usize, then: Option<Then>) {
         let distance = (base - self.base) as u32;
-        self.callers.push(Caller { function: self.function, pc: self.pc, distance, then });
+        self.callers.push(Caller {
+            function: self.function,
+            pc: self.pc,
+            distance,
+            then,
+            resume: std::ptr::null(),
+        });
         (self.function, self.pc, self.base) = (function, 0, base);
     }
 

@@ -9,6 +9,7 @@ mod library;
 
 use coreloom_bytecode::{Instruction, Opcode};
 
+pub(crate) use self::compute::part_of_text;
 use crate::heap::OutOfMemory;
 use crate::runtime::Cause;
 use crate::state::{NoRoom, State};

@@ -137,7 +137,20 @@ impl View {
         Some(self.data.wrapping_add(index(subscript, self.bias, self.length[usize::from(write)])?))
     }
 
-    /// The same for a matrix.
+    /// The offset of an element of a vector.
+    #[inline(always)]
+    pub fn vector_offset(&self, subscript: f64) -> Option<usize> {
+        index(subscript, self.bias, self.length[0])
+    }
+
+    /// The address of the element at an offset of a vector or matrix.
+    #[inline(always)]
+    pub fn element_at(&self, offset: usize, write: bool) -> Option<*mut Value> {
+        let count = self.length[usize::from(write)] + self.rows[usize::from(write)] * self.columns;
+        (offset < count).then(|| self.data.wrapping_add(offset))
+    }
+
+    /// The address of an element of a matrix.
     #[inline(always)]
     pub fn matrix_element(&self, row: f64, column: f64, write: bool) -> Option<*mut Value> {
         let row = index(row, self.bias, self.rows[usize::from(write)])?;
@@ -147,6 +160,7 @@ impl View {
 
 /// A whole subscript less its lower bound, if that is below `count`.
 #[inline(always)]
+#[expect(clippy::double_comparisons, reason = "they differ from `!=` for a NaN")]
 fn index(subscript: f64, bias: f64, count: usize) -> Option<usize> {
     let sum = subscript + bias;
     let index = sum.to_bits().wrapping_sub(MAGIC.to_bits());

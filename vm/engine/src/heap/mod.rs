@@ -246,12 +246,18 @@ impl Heap {
         index
     }
 
+    /// The index of a header, after which the caller must fill in the fields.
+    #[inline(always)]
+    pub(crate) fn allocate_row(&mut self, kind: u32, fields: usize) -> usize {
+        let index = self.allocate(fields + 1);
+        self.arena.words[index] = (fields as u64) << 32 | u64::from(kind);
+        index
+    }
+
     #[inline]
     fn new_row(&mut self, tag: u16, kind: u32, fields: &[Value]) -> Value {
-        let index = self.allocate(fields.len() + 1);
-        let words = &mut self.arena.words[index..=index + fields.len()];
-        words[0] = (fields.len() as u64) << 32 | u64::from(kind);
-        for (word, field) in words[1..].iter_mut().zip(fields) {
+        let index = self.allocate_row(kind, fields.len());
+        for (word, field) in self.arena.words[index + 1..].iter_mut().zip(fields) {
             *word = field.0;
         }
         Value::boxed(tag, index as u64)

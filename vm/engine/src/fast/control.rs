@@ -1,0 +1,117 @@
+//! The operations that jump, call and return.
+//!
+//! A jump keeps its distance and fuel in `c` and `d`; see [`Registers::jump`].
+
+use super::operations::{compare, finite, operation, place, raw};
+use super::registers::{Operation, Registers, Then};
+use crate::arithmetic::last_turn;
+
+impl Registers<'_> {
+    #[inline(always)]
+    fn jump_if(&mut self, taken: bool) -> Option<Then> {
+        Some(if taken { self.jump() } else { Then::Next })
+    }
+}
+
+operation! {
+    /// Leaves an instruction to the exact form.
+    Bail |_| {
+        None
+    }
+}
+
+operation! {
+    Jump |registers| {
+        registers.jump_if(true)
+    }
+}
+
+operation! {
+    /// Jumps if `a` and `b` are in the relation.
+    JumpCompare<CODE, A, B> |registers| {
+        let op = registers.op();
+        registers.jump_if(compare::<CODE>(registers.read::<A>(op.a)?, registers.read::<B>(op.b)?)?)
+    }
+}
+
+operation! {
+    /// Jumps if the boolean `a` is `SENSE`.
+    JumpBoolean<SENSE, A> |registers| {
+        registers.jump_if(registers.read::<A>(registers.op().a)?.as_boolean()? == (SENSE == 1))
+    }
+}
+
+operation! {
+    /// Jumps if the equality of the strings `a` and `b` is `SENSE`.
+    JumpText<SENSE, A, B> |registers| {
+        let op = registers.op();
+        registers.jump_if(registers.text_equal(registers.read::<A>(op.a)?, registers.read::<B>(op.b)?)? == (SENSE == 1))
+    }
+}
+
+operation! {
+    JumpPredicacy<SENSE> |registers| {
+        registers.jump_if(registers.state.predicacy == (SENSE == 1))
+    }
+}
+
+operation! {
+    /// Starts the counted loop whose slots begin at `a`.
+    CountStart |registers| {
+        let slot = registers.op().a;
+        let first = registers.slot(slot);
+        let last = last_turn(first.number(), registers.slot(slot + 1).number(), registers.slot(slot + 2).number());
+        registers.set_slot(slot + 2, finite(last)?);
+        registers.set_slot(slot + 3, raw(0.0));
+        registers.set_slot(slot + 4, first);
+        registers.jump_if(last < 0.0)
+    }
+}
+
+operation! {
+    /// Takes the next turn of the counted loop whose slots begin at `a`.
+    CountNext |registers| {
+        let slot = registers.op().a;
+        let number = |offset| registers.slot_after(slot, offset).number();
+        if number(3) < number(2) {
+            let turn = number(3) + 1.0;
+            let value = finite(number(0) + turn * number(1))?;
+            registers.set_slot_after(slot, 3, raw(turn));
+            registers.set_slot_after(slot, 4, value);
+            return registers.jump_if(true);
+        }
+        Some(Then::Next)
+    }
+}
+
+operation! {
+    /// Calls `a`. A constant callee was found to fit when lowering; any other
+    /// must have the signature in `constant`.
+    Call<A> |registers| {
+        let closure = registers.read::<A>(registers.op().a)?;
+        let known = A == place::CONSTANT;
+        let function = if known { closure.0 as u32 as usize } else { registers.state.heap.function_of(closure) };
+        let door = *registers.state.code.doors.get(function)?;
+        if !known && u64::from(door.signature) != registers.op().constant {
+            return None;
+        }
+        registers.call(closure, function, door)
+    }
+}
+
+operation! {
+    /// Returns `a`.
+    Return<A> |registers| {
+        registers.finish_call(registers.read::<A>(registers.op().a)?)
+    }
+}
+
+operation! {
+    /// Returns `a`, and closes `b` dynamic blocks.
+    ReturnFromBlocks<A> |registers| {
+        let blocks = registers.op().b;
+        let then = registers.finish_call(registers.read::<A>(registers.op().a)?)?;
+        registers.state.bindings.leave(&mut registers.state.heap.arena.words, blocks);
+        Some(then)
+    }
+}

@@ -1,0 +1,362 @@
+//! From stack instructions to operations: the walk over a function.
+//!
+//! It keeps the stack of trees, settles it before each effect and join, and
+//! resolves jumps and their fuel. `select` chooses the operations for a tree.
+
+use coreloom_bytecode::{Flow, Instruction, Opcode, Shape};
+
+use super::control::{Bail, CountNext, CountStart, Jump};
+use super::operations::{Closure, EnterBlock, LeaveBlock, Move, MovePair, place};
+use super::registers::{Handler, handler};
+use super::select::Operand;
+use super::tree::{Forest, MAX_HEIGHT, MAX_OPERANDS, Node, NodeId, Tree};
+use super::{FastCode, MAX_LAG, NO_ENTRY, Op, Origin, signature};
+use crate::code::{Linked, Loaded};
+use crate::value::{Value, tag};
+
+/// A jump's distance in bytes must fit 32 bits; a longer function runs exact.
+const MAX_INSTRUCTIONS: usize = 1 << 24;
+
+pub(super) struct Lowering<'a> {
+    pub linked: &'a Linked,
+    pub forest: Forest,
+    ops: Vec<Op>,
+    origins: Vec<Origin>,
+    entries: Vec<u32>,
+    /// The first scratch slot.
+    pub scratch: u32,
+    /// How many slots hold their values.
+    settled: u32,
+    trees: Vec<Tree>,
+    /// The instruction being lowered.
+    here: Origin,
+    /// Where the operations now being made bail to.
+    origin: Origin,
+    /// Whether the last operation is a move between slots that may take in the next.
+    open_move: bool,
+    /// The latest origin for which anything was made.
+    begun: Option<Origin>,
+    /// For each instruction that is a target, its operation and lag.
+    landings: Vec<(u32, u32)>,
+    /// Operations whose `c` is still a target and whose `d` is still their own cost.
+    jumps: Vec<usize>,
+}
+
+pub(super) fn lower(loaded: &Loaded) -> FastCode {
+    let code = loaded.verified();
+    let start = Origin { pc: 0, lag: 0 };
+    let mut lowering = Lowering {
+        linked: &loaded.linked,
+        forest: Forest::default(),
+        ops: Vec::new(),
+        origins: Vec::new(),
+        entries: vec![NO_ENTRY; code.instructions.len()],
+        scratch: code.max_depth,
+        settled: 0,
+        trees: Vec::new(),
+        here: start,
+        origin: start,
+        open_move: false,
+        begun: None,
+        landings: vec![(0, 0); code.instructions.len()],
+        jumps: Vec::new(),
+    };
+    if code.instructions.len() > MAX_INSTRUCTIONS {
+        lowering.emit(handler::<Bail>, [0; 4], 0);
+    } else {
+        lowering.walk(&code.instructions, &code.shapes, &targets(loaded));
+    }
+    lowering.finish()
+}
+
+/// Which instructions can be reached other than from the one before.
+fn targets(loaded: &Loaded) -> Vec<bool> {
+    let (function, instructions) = (loaded.function(), &loaded.verified().instructions);
+    let mut targets = vec![false; instructions.len()];
+    let jumps = instructions.iter().filter_map(|instruction| instruction.target());
+    let regions = function.regions.iter().map(|region| region.target);
+    for target in jumps.chain(regions).chain(function.tables.iter().flatten().copied()) {
+        // The targets of code that cannot be reached are not verified.
+        if let Some(is_target) = targets.get_mut(target as usize) {
+            *is_target = true;
+        }
+    }
+    targets
+}
+
+impl Lowering<'_> {
+    fn walk(&mut self, instructions: &[Instruction], shapes: &[Shape], targets: &[bool]) {
+        let mut falls_in = false;
+        for (pc, (&instruction, &shape)) in instructions.iter().zip(shapes).enumerate() {
+            if !shape.is_reachable() {
+                continue;
+            }
+            self.here.pc = pc as u32;
+            if !falls_in {
+                (self.here.lag, self.settled) = (0, shape.depth);
+            }
+            // Testing the fuel early, before a loop, keeps the test out of it.
+            let counts = self.here.lag >= if targets[pc] { MAX_LAG / 2 } else { MAX_LAG };
+            if counts || targets[pc] || !falls_in {
+                self.settle();
+                if counts {
+                    self.jumps.push(self.ops.len());
+                    self.emit(handler::<Jump>, [0, 0, self.here.pc, self.here.lag], 0);
+                    self.here.lag = 0;
+                }
+                self.landings[pc] = (self.ops.len() as u32, self.here.lag);
+                self.open_move = false;
+            }
+            if self.trees.is_empty() {
+                self.forest.clear();
+            }
+            falls_in = self.lower(instruction, shape);
+            self.here.lag += 1;
+        }
+    }
+
+    fn finish(mut self) -> FastCode {
+        for &index in &self.jumps {
+            let op = &mut self.ops[index];
+            let (target, lag) = self.landings[op.c as usize];
+            op.c = target.wrapping_sub(index as u32).wrapping_mul(size_of::<Op>() as u32);
+            op.d = op.d.wrapping_sub(lag);
+        }
+        FastCode { ops: self.ops.into(), origins: self.origins.into(), entries: self.entries.into() }
+    }
+
+    /// Lowers one instruction, and says whether its operations fall into the next one's.
+    fn lower(&mut self, instruction: Instruction, shape: Shape) -> bool {
+        let Instruction { opcode, a, b } = instruction;
+        let linked = self.linked;
+        let global = || linked.globals[a as usize];
+        match opcode {
+            Opcode::Undefined => self.push(Node::Constant(Value::UNDEFINED)),
+            Opcode::False => self.push(Node::Constant(Value::FALSE)),
+            Opcode::True => self.push(Node::Constant(Value::TRUE)),
+            Opcode::Whole => self.push(Node::Constant(Value::real(a.into()))),
+            Opcode::Constant => self.push(Node::Constant(linked.constants[a as usize])),
+            Opcode::RefGlobal => self.push(Node::Constant(Value::boxed(tag::CELL, global().into()))),
+            Opcode::LoadGlobal => self.push(Node::Global(global())),
+            Opcode::LoadCaptured => self.push(Node::Captured(a)),
+            Opcode::LoadLocal => {
+                self.settle_below(a + 1);
+                self.push(Node::Slot(a));
+            }
+            Opcode::Closure if b == 0 => {
+                self.push(Node::Constant(Value::boxed(tag::FUNCTION, linked.functions[a as usize].into())));
+            }
+            Opcode::Closure => {
+                self.settle();
+                self.emit(handler::<Closure>, [linked.functions[a as usize], b, 0, self.settled - b], 0);
+                self.settled -= b - 1;
+            }
+            Opcode::Drop => {
+                self.settle();
+                self.settled -= a;
+            }
+            Opcode::Slide => self.slide(a),
+            Opcode::StoreLocal | Opcode::StoreGlobal => {
+                let [value] = self.take();
+                let (place, field) =
+                    if opcode == Opcode::StoreLocal { (place::SLOT, a) } else { (place::GLOBAL, global()) };
+                self.store(value, Operand { place, field });
+            }
+            Opcode::StoreRef => {
+                let operands = self.take();
+                self.store_ref(operands);
+            }
+            Opcode::StoreElement if a == 1 => {
+                let operands = self.take();
+                self.store_vector(operands);
+            }
+            Opcode::StoreElement if a == 2 => {
+                let operands = self.take();
+                self.store_matrix(operands);
+            }
+            Opcode::Bind => {
+                let [value] = self.take();
+                self.bind(value, global());
+            }
+            Opcode::SetPredicacy => {
+                let [value] = self.take();
+                self.set_predicacy(value);
+            }
+            Opcode::EnterBlock | Opcode::LeaveBlock => {
+                self.settle();
+                let enters = opcode == Opcode::EnterBlock;
+                self.emit(if enters { handler::<EnterBlock> } else { handler::<LeaveBlock> }, [0; 4], 0);
+            }
+            _ if Self::is_expression(instruction) => self.apply(instruction),
+            _ => return self.lower_control(instruction, shape),
+        }
+        true
+    }
+
+    fn lower_control(&mut self, instruction: Instruction, shape: Shape) -> bool {
+        let Instruction { opcode, a, b } = instruction;
+        let cost = self.here.lag + 1;
+        match opcode {
+            Opcode::JumpIf | Opcode::JumpUnless => {
+                let [condition] = self.take();
+                self.jump_on_condition(condition, opcode == Opcode::JumpIf);
+            }
+            Opcode::JumpOn => {
+                self.settle();
+                self.jump_on_predicacy(b == 1);
+            }
+            Opcode::Jump => {
+                self.settle();
+                self.emit(handler::<Jump>, [0; 4], 0);
+            }
+            Opcode::CountStart | Opcode::CountNext => {
+                self.settle();
+                let first = self.settled - instruction.pops() as u32;
+                let starts = opcode == Opcode::CountStart;
+                self.emit(
+                    if starts { handler::<CountStart> } else { handler::<CountNext> },
+                    [first, 0, 0, 0],
+                    0,
+                );
+                self.settled = first + 5;
+            }
+            Opcode::Call => {
+                self.lower_call(shape.depth - a - 1, signature(a, b), cost);
+                return false;
+            }
+            Opcode::Return => {
+                let [result] = self.take();
+                self.finish_call(result, shape.blocks, cost);
+                return false;
+            }
+            _ => {
+                self.settle();
+                self.emit(handler::<Bail>, [0; 4], 0);
+                return false;
+            }
+        }
+        let index = self.ops.len() - 1;
+        (self.ops[index].c, self.ops[index].d) = (a, cost);
+        self.jumps.push(index);
+        opcode.flow() == Flow::Branch
+    }
+
+    /// A callee that is just a name is put in its slot by the call itself. Until
+    /// then that slot is not settled, so the arguments bail to the callee's origin.
+    fn lower_call(&mut self, slot: u32, signature: u32, cost: u32) {
+        self.settle_below(slot);
+        let is_name = |tree: &Tree| match self.forest.get(tree.node) {
+            Node::Slot(source) => source < slot,
+            Node::Apply(..) => false,
+            Node::Global(_) | Node::Captured(_) | Node::Constant(_) => true,
+        };
+        let callee = match self.trees.first().copied().filter(|tree| self.settled == slot && is_name(tree)) {
+            Some(callee) => {
+                self.begin(callee.origin);
+                for (position, argument) in (slot..).zip(std::mem::take(&mut self.trees)).skip(1) {
+                    self.store(argument.node, Operand::slot(position));
+                }
+                callee.node
+            }
+            None => {
+                self.settle();
+                self.forest.add(Node::Slot(slot))
+            }
+        };
+        self.call(callee, signature, [slot, self.here.pc, cost]);
+    }
+
+    fn push(&mut self, node: Node) {
+        let node = self.forest.add(node);
+        self.trees.push(Tree { node, origin: self.here, height: 0 });
+    }
+
+    fn pop(&mut self) -> Tree {
+        self.trees.pop().unwrap_or_else(|| {
+            self.settled -= 1;
+            Tree { node: self.forest.add(Node::Slot(self.settled)), origin: self.here, height: 0 }
+        })
+    }
+
+    /// Pops operands into `nodes`, and gives them as one tree's origin and height.
+    fn pop_into(&mut self, nodes: &mut [NodeId]) -> (Origin, u32) {
+        let (mut origin, mut height) = (self.here, 0);
+        for node in nodes.iter_mut().rev() {
+            let tree = self.pop();
+            origin = if tree.origin.pc < origin.pc { tree.origin } else { origin };
+            (*node, height) = (tree.node, height.max(tree.height));
+        }
+        (origin, height)
+    }
+
+    fn apply(&mut self, instruction: Instruction) {
+        let count = instruction.pops();
+        if self.trees.iter().rev().take(count).any(|tree| tree.height >= MAX_HEIGHT) {
+            self.settle();
+        }
+        let mut operands = [NodeId::default(); MAX_OPERANDS];
+        let (origin, height) = self.pop_into(&mut operands[..count]);
+        let node = self.forest.add(Node::Apply(instruction, operands));
+        self.trees.push(Tree { node, origin, height: height + 1 });
+    }
+
+    /// The top tree takes a lower slot. It may still read the slots between,
+    /// which is safe because it is computed before anything is put in them.
+    fn slide(&mut self, count: u32) {
+        let top = self.pop();
+        self.settle();
+        self.settled -= count;
+        self.trees.push(top);
+    }
+
+    /// Pops the operands of an effect, settles all below, and begins the effect.
+    fn take<const COUNT: usize>(&mut self) -> [NodeId; COUNT] {
+        let mut operands = [NodeId::default(); COUNT];
+        let (origin, _) = self.pop_into(&mut operands);
+        self.settle();
+        self.begin(origin);
+        operands
+    }
+
+    /// Computes every tree into its slot, and begins the present instruction.
+    fn settle(&mut self) {
+        self.settle_below(u32::MAX);
+        self.begin(self.here);
+    }
+
+    fn settle_below(&mut self, depth: u32) {
+        let count = self.trees.len().min(depth.saturating_sub(self.settled) as usize);
+        for index in 0..count {
+            let tree = self.trees[index];
+            self.begin(tree.origin);
+            self.store(tree.node, Operand::slot(self.settled));
+            self.settled += 1;
+        }
+        self.trees.drain(..count);
+    }
+
+    fn begin(&mut self, origin: Origin) {
+        self.origin = origin;
+    }
+
+    /// Adds a move between slots, as part of the one before if that is one too.
+    pub fn emit_move(&mut self, from: u32, to: u32) {
+        if let Some(last) = self.ops.last_mut().filter(|_| self.open_move) {
+            (last.handler, last.b, last.c, last.d) = (handler::<MovePair>, last.d, from, to);
+            (self.open_move, self.begun) = (false, Some(self.origin));
+            return;
+        }
+        self.emit(handler::<Move<{ place::SLOT }, { place::SLOT }>>, [from, 0, 0, to], 0);
+        self.open_move = true;
+    }
+
+    /// Adds an operation. The first of each origin is where the fast form can take over.
+    pub fn emit(&mut self, handler: Handler, [a, b, c, d]: [u32; 4], constant: u64) {
+        if self.begun.replace(self.origin) != Some(self.origin) {
+            self.entries[self.origin.pc as usize] = self.ops.len() as u32;
+        }
+        self.ops.push(Op { handler, constant, a, b, c, d });
+        self.origins.push(self.origin);
+        self.open_move = false;
+    }
+}

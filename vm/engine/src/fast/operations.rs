@@ -1,0 +1,359 @@
+//! The operations that compute and store values.
+//!
+//! Each is generic over where its operands come from and where its result goes,
+//! so that a handler has no choice left to make when it runs. Operands are in the
+//! fields `a`, `b` and `c` in order, a result's place is in `d`, and an operation
+//! with two operands has its setting (a window, width or range) in `c`.
+
+use coreloom_bytecode::{Opcode, WholeRange};
+
+use super::registers::{Operation, Registers, Then};
+use crate::arithmetic::{self, Window, natural};
+use crate::exact::part_of_text;
+use crate::heap::Heap;
+use crate::value::{Value, tag};
+
+/// Where an operand or result is. These are numbers because const generics cannot be enums.
+pub(super) mod place {
+    pub const SLOT: u8 = 0;
+    pub const GLOBAL: u8 = 1;
+    pub const ACCUMULATOR: u8 = 2;
+    pub const CONSTANT: u8 = 3;
+    /// The sum of a slot and the constant, unchecked.
+    pub const OFFSET: u8 = 4;
+    /// The cell that a slot refers to.
+    pub const CELL: u8 = 5;
+    /// A value that the running closure captured.
+    pub const CAPTURED: u8 = 6;
+}
+
+/// How an arithmetic result is tested.
+pub(super) mod check {
+    /// Not here: what takes it fails too if it is not finite.
+    pub const LATE: u8 = 0;
+    pub const FINITE: u8 = 1;
+    pub const WINDOW: u8 = 2;
+}
+
+/// The number of each opcode that selects a variant of an operation.
+pub(super) mod code {
+    macro_rules! codes {
+        ($($name:ident = $opcode:ident,)+) => {
+            $(pub const $name: u8 = coreloom_bytecode::Opcode::$opcode as u8;)+
+        };
+    }
+    codes! {
+        ADD = Add, SUBTRACT = Subtract, MULTIPLY = Multiply, DIVIDE = Divide, REMAINDER = Remainder, POWER = Power,
+        NEGATE = Negate, ABSOLUTE = Absolute, SQUARE_ROOT = SquareRoot, TRUNCATE = Truncate, FLOOR = Floor,
+        EXPECT_REAL = ExpectReal, NARROW = Narrow, NOT = Not, TEXT_LENGTH = TextLength, LOAD_REF = LoadRef,
+        NEW_CELL = NewCell, BIT_AND = BitAnd, BIT_OR = BitOr, BIT_XOR = BitXor, SHIFT_LEFT = ShiftLeft,
+        SHIFT_RIGHT = ShiftRight, EQUAL = Equal, NOT_EQUAL = NotEqual, LESS = Less, LESS_EQUAL = LessEqual,
+        GREATER = Greater, GREATER_EQUAL = GreaterEqual, AND = And, OR = Or, XOR = Xor, CONCATENATE = Concatenate,
+        TEXT_EQUAL = TextEqual, CHARACTER = Character, INITIALS = Initials, FINALS = Finals,
+        REF_ELEMENT = RefElement,
+    }
+}
+
+impl Window {
+    pub(super) fn to_field(self) -> u32 {
+        u32::from(self.count) << 16 | u32::from(self.lowest)
+    }
+
+    #[inline(always)]
+    fn from_field(field: u32) -> Self {
+        Self { lowest: field as u16, count: (field >> 16) as u16 }
+    }
+}
+
+impl Registers<'_> {
+    #[inline(always)]
+    pub fn read<const PLACE: u8>(&self, field: u32) -> Option<Value> {
+        let word = |index: usize| self.state.heap.arena.words.get(index).map(|&bits| Value(bits));
+        match PLACE {
+            place::SLOT => Some(self.slot(field)),
+            place::GLOBAL => Some(self.global(field)),
+            place::ACCUMULATOR => Some(self.accumulator),
+            place::CONSTANT => Some(Value(self.op().constant)),
+            place::OFFSET => Some(raw(self.slot(field).number() + f64::from_bits(self.op().constant))),
+            place::CELL => word(self.slot(field).index(tag::CELL)),
+            _ => word(self.slot(0).payload() as usize + 1 + field as usize),
+        }
+    }
+
+    #[inline(always)]
+    fn write<const PLACE: u8>(&mut self, value: Value) -> Option<Then> {
+        match PLACE {
+            place::SLOT => self.set_slot(self.op().d, value),
+            place::GLOBAL => self.set_global(self.op().d, value),
+            _ => self.accumulator = value,
+        }
+        Some(Then::Next)
+    }
+
+    /// The heap, unless it is time for the exact form to collect.
+    #[inline(always)]
+    fn allocator(&mut self) -> Option<&mut Heap> {
+        Some(&mut self.state.heap).filter(|heap| !heap.collection_is_due())
+    }
+
+    /// Whether two strings are equal. Long ones are left to the exact form, which counts the work.
+    #[inline(always)]
+    pub fn text_equal(&self, left: Value, right: Value) -> Option<bool> {
+        match (left.tag(), right.tag()) {
+            (tag::SHORT_TEXT, tag::SHORT_TEXT | tag::TEXT) | (tag::TEXT, tag::SHORT_TEXT) => {
+                Some(left == right)
+            }
+            (tag::TEXT, tag::TEXT) => Some(*self.state.heap.text(left)? == *self.state.heap.text(right)?),
+            _ => None,
+        }
+    }
+}
+
+/// The bits of a result that is checked already, or will be before it is stored.
+#[inline(always)]
+pub(super) fn raw(real: f64) -> Value {
+    Value(real.to_bits())
+}
+
+#[inline(always)]
+pub(super) fn finite(real: f64) -> Option<Value> {
+    // Infinity times zero is a NaN. This needs no move to an integer register.
+    (!(real * 0.0).is_nan()).then_some(raw(real))
+}
+
+/// For a function that gives a NaN, never an infinity, where it is not defined.
+#[inline(always)]
+fn defined(real: f64) -> Option<Value> {
+    (!real.is_nan()).then_some(raw(real))
+}
+
+#[inline(always)]
+fn within(window: u32, real: f64) -> Option<Value> {
+    Window::from_field(window).holds(real).then_some(raw(real))
+}
+
+#[inline(always)]
+pub(super) fn compare<const CODE: u8>(left: Value, right: Value) -> Option<bool> {
+    let (x, y) = (left.number(), right.number());
+    if x.is_nan() || y.is_nan() {
+        return None;
+    }
+    Some(match CODE {
+        code::EQUAL => x == y,
+        code::NOT_EQUAL => x != y,
+        code::LESS => x < y,
+        code::LESS_EQUAL => x <= y,
+        code::GREATER => x > y,
+        _ => x >= y,
+    })
+}
+
+/// Defines an [`Operation`] with const parameters.
+macro_rules! operation {
+    ($(#[$doc:meta])* $name:ident $(<$($parameter:ident),+>)? |$registers:pat_param| $body:block) => {
+        $(#[$doc])*
+        pub(super) struct $name $(<$(const $parameter: u8),+>)?;
+
+        impl $(<$(const $parameter: u8),+>)? Operation for $name $(<$($parameter),+>)? {
+            #[inline(always)]
+            fn run($registers: &mut Registers<'_>) -> Option<Then> $body
+        }
+    };
+}
+pub(super) use operation;
+
+operation! {
+    Move<A, D> |registers| {
+        registers.write::<D>(registers.read::<A>(registers.op().a)?)
+    }
+}
+
+operation! {
+    /// Two moves between slots: `a` to `b`, then `c` to `d`.
+    MovePair |registers| {
+        registers.set_slot(registers.op().b, registers.slot(registers.op().a));
+        registers.write::<{ place::SLOT }>(registers.slot(registers.op().c))
+    }
+}
+
+operation! {
+    /// The four common operations of arithmetic, in the most variants.
+    Arithmetic<CODE, CHECK, A, B, D> |registers| {
+        let op = registers.op();
+        let (x, y) = (registers.read::<A>(op.a)?.number(), registers.read::<B>(op.b)?.number());
+        let result = match CODE {
+            code::ADD => x + y,
+            code::SUBTRACT => x - y,
+            code::MULTIPLY => x * y,
+            _ => x / y,
+        };
+        registers.write::<D>(match CHECK {
+            check::LATE => raw(result),
+            check::FINITE => finite(result)?,
+            _ => within(op.c, result)?,
+        })
+    }
+}
+
+operation! {
+    Unary<CODE, A, D> |registers| {
+        let setting = registers.op().c;
+        let value = registers.read::<A>(registers.op().a)?;
+        let x = value.number();
+        let result = match CODE {
+            code::NEGATE => within(setting, -x)?,
+            code::ABSOLUTE => within(setting, x.abs())?,
+            code::SQUARE_ROOT => within(setting, x.sqrt())?,
+            code::TRUNCATE => within(setting, arithmetic::truncate(x))?,
+            code::FLOOR => within(setting, arithmetic::floor(x))?,
+            code::EXPECT_REAL => defined(x)?,
+            code::NARROW => defined(arithmetic::narrow(x, WholeRange::from_operand(setting)?.bounds()))?,
+            code::NOT => Value::boolean(!value.as_boolean()?),
+            code::TEXT_LENGTH => raw(registers.state.heap.text(value)?.characters() as i64 as f64),
+            code::LOAD_REF => match registers.state.heap.arena.words.get(value.index(tag::CELL)) {
+                Some(&bits) => Value(bits),
+                None => {
+                    let (array, offset) = registers.state.heap.element_reference(value)?;
+                    registers.element(array, |view| view.element_at(offset, false))?
+                }
+            },
+            _ => registers.allocator()?.new_cell(value),
+        };
+        registers.write::<D>(result)
+    }
+}
+
+operation! {
+    Binary<CODE, A, B, D> |registers| {
+        let op = *registers.op();
+        let (left, right) = (registers.read::<A>(op.a)?, registers.read::<B>(op.b)?);
+        let (x, y) = (left.number(), right.number());
+        let result = match CODE {
+            code::REMAINDER => within(op.c, arithmetic::remainder(x, y))?,
+            code::POWER => within(op.c, arithmetic::power(x, y))?,
+            code::BIT_AND => defined(arithmetic::bitwise(x, y, |left, right| left & right))?,
+            code::BIT_OR => defined(arithmetic::bitwise(x, y, |left, right| left | right))?,
+            code::BIT_XOR => defined(arithmetic::bitwise(x, y, |left, right| left ^ right))?,
+            code::SHIFT_LEFT => defined(arithmetic::shift_left(x, y, op.c))?,
+            code::SHIFT_RIGHT => defined(arithmetic::shift_left(x, -y, op.c))?,
+            code::AND => Value::boolean(left.as_boolean()? & right.as_boolean()?),
+            code::OR => Value::boolean(left.as_boolean()? | right.as_boolean()?),
+            code::XOR => Value::boolean(left.as_boolean()? ^ right.as_boolean()?),
+            code::TEXT_EQUAL => Value::boolean(registers.text_equal(left, right)?),
+            code::CONCATENATE => match Heap::concatenate_short(left, right) {
+                Some(joined) => joined,
+                None => registers.allocator()?.concatenate(left, right).ok()??,
+            },
+            code::CHARACTER => registers.state.heap.ascii_character(right, (natural(x)? as usize).wrapping_sub(1))?,
+            // A long string may take long to search, so the exact form counts that work.
+            code::INITIALS | code::FINALS if right.tag() == tag::LONG_TEXT => return None,
+            code::INITIALS => part_of_text(registers.allocator()?, Opcode::Initials, x, right).ok()??,
+            code::FINALS => part_of_text(registers.allocator()?, Opcode::Finals, x, right).ok()??,
+            code::REF_ELEMENT => {
+                let heap = registers.allocator()?;
+                let offset = heap.arrays.views.get(left.index(tag::ARRAY))?.vector_offset(y)?;
+                heap.new_element_reference(left, offset)
+            }
+            _ => Value::boolean(compare::<CODE>(left, right)?),
+        };
+        registers.write::<D>(result)
+    }
+}
+
+operation! {
+    LoadVector<A, B, D> |registers| {
+        let op = registers.op();
+        let subscript = registers.read::<B>(op.b)?.number();
+        let element = registers.element(registers.read::<A>(op.a)?, |view| view.vector_element(subscript, false))?;
+        registers.write::<D>(element)
+    }
+}
+
+operation! {
+    LoadMatrix<A, B, C, D> |registers| {
+        let op = registers.op();
+        let (row, column) = (registers.read::<B>(op.b)?.number(), registers.read::<C>(op.c)?.number());
+        let element = registers.element(registers.read::<A>(op.a)?, |view| view.matrix_element(row, column, false))?;
+        registers.write::<D>(element)
+    }
+}
+
+operation! {
+    /// Stores `a` in the array `b` at `c`.
+    StoreVector<A, B, C> |registers| {
+        let op = registers.op();
+        let (value, array) = (registers.read::<A>(op.a)?, registers.read::<B>(op.b)?);
+        let subscript = registers.read::<C>(op.c)?.number();
+        registers.set_element(array, value, |view| view.vector_element(subscript, true))
+    }
+}
+
+operation! {
+    /// Stores `a` in the array `b` at `c` and `d`.
+    StoreMatrix<A, B, C, D> |registers| {
+        let op = registers.op();
+        let (value, array) = (registers.read::<A>(op.a)?, registers.read::<B>(op.b)?);
+        let (row, column) = (registers.read::<C>(op.c)?.number(), registers.read::<D>(op.d)?.number());
+        registers.set_element(array, value, |view| view.matrix_element(row, column, true))
+    }
+}
+
+operation! {
+    /// Stores `a` through the reference `b`.
+    StoreRef<A, B> |registers| {
+        let op = registers.op();
+        let (value, reference) = (registers.read::<A>(op.a)?, registers.read::<B>(op.b)?);
+        if let Some(word) = registers.state.heap.arena.words.get_mut(reference.index(tag::CELL)) {
+            *word = value.0;
+            return Some(Then::Next);
+        }
+        let (array, offset) = registers.state.heap.element_reference(reference)?;
+        registers.set_element(array, value, |view| view.element_at(offset, true))
+    }
+}
+
+operation! {
+    /// A closure of the function `a`, over `b` slots from `d`, which gets it.
+    Closure |registers| {
+        let op = *registers.op();
+        let index = registers.allocator()?.allocate_row(op.a, op.b as usize);
+        for capture in 0..op.b {
+            registers.state.heap.arena.words[index + 1 + capture as usize] = registers.slot(op.d + capture).0;
+        }
+        registers.write::<{ place::SLOT }>(Value::boxed(tag::CLOSURE, index as u64))
+    }
+}
+
+operation! {
+    EnterBlock |registers| {
+        registers.state.bindings.has_room().then(|| {
+            registers.state.bindings.enter();
+            Then::Next
+        })
+    }
+}
+
+operation! {
+    LeaveBlock |registers| {
+        registers.state.bindings.leave(&mut registers.state.heap.arena.words, 1);
+        Some(Then::Next)
+    }
+}
+
+operation! {
+    /// Binds the name `d` to `a`.
+    Bind<A> |registers| {
+        let (value, cell) = (registers.read::<A>(registers.op().a)?, registers.op().d);
+        registers.state.bindings.has_room().then(|| {
+            registers.state.bindings.bind(&mut registers.state.heap.arena.words, cell, value);
+            Then::Next
+        })
+    }
+}
+
+operation! {
+    SetPredicacy<A> |registers| {
+        registers.state.predicacy = registers.read::<A>(registers.op().a)?.as_boolean()?;
+        Some(Then::Next)
+    }
+}

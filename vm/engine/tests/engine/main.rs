@@ -1,0 +1,6 @@
+//! The engine, tested on bytecode alone.
+
+mod agreement;
+mod instructions;
+mod limits;
+mod support;
