@@ -1,6 +1,18 @@
 //! CPL, as the Elementary Programming Manual of 1965 describes it.
 //!
-//! Section numbers in this crate are those of that manual.
+//! [`compile`] turns a source into a module, which an engine runs with the
+//! library that [`runtime`] gives. Section numbers in this crate are those of the manual.
 
+mod builtin;
+mod compiler;
+mod description;
+mod library;
 pub mod number;
 pub mod syntax;
+mod types;
+
+pub use compiler::{Compilation, compile};
+pub use library::{conversation, runtime};
+
+/// The name by which modules and the command know the language.
+pub const LANGUAGE: &str = "cpl";

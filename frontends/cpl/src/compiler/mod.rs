@@ -1,0 +1,55 @@
+//! From a syntax tree to a module.
+//!
+//! ```text
+//! syntax tree ─ resolve ─▶ Program ─┬─ deduce ─ effects ─┬─ emit ─▶ Module
+//!                                   └─ storage ──────────┘
+//! ```
+//!
+//! A mistake of form or scope is refused. A wrong type or argument count fails
+//! only when it is reached (section 5.1), so one that is certain draws a warning.
+
+mod deduce;
+mod effects;
+mod emit;
+mod resolve;
+mod storage;
+mod tree;
+
+use std::sync::Arc;
+
+use coreloom_bytecode::Module;
+use coreloom_machine::Source;
+use coreloom_source::Diagnostic;
+
+pub(crate) use self::resolve::{Environment, Published, Unit};
+use crate::syntax::{Symbols, parse_program};
+
+/// The outcome of compiling a source.
+#[derive(Debug)]
+pub struct Compilation {
+    /// The code, unless there is an error.
+    pub module: Option<Module>,
+    /// Errors and warnings, in the order of the text.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Compiles a whole program.
+pub fn compile(source: &Arc<Source>) -> Compilation {
+    let mut symbols = Symbols::default();
+    let parsed = parse_program(&source.text, &mut symbols);
+    compile_unit(Unit::Program(&parsed.tree), source, &symbols, parsed.diagnostics)
+}
+
+/// Compiles what has been parsed, and adds to the parser's diagnostics.
+pub(crate) fn compile_unit(
+    unit: Unit<'_>,
+    source: &Arc<Source>,
+    symbols: &Symbols,
+    mut diagnostics: Vec<Diagnostic>,
+) -> Compilation {
+    let is_sound = |diagnostics: &[Diagnostic]| !diagnostics.iter().any(Diagnostic::is_error);
+    let program = resolve::resolve(unit, source, symbols, &mut diagnostics);
+    let module = is_sound(&diagnostics).then(|| emit::emit(&program, source, symbols, &mut diagnostics));
+    diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start);
+    Compilation { module: module.filter(|_| is_sound(&diagnostics)), diagnostics }
+}

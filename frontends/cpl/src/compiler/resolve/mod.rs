@@ -1,0 +1,212 @@
+//! From the syntax tree to a [`Program`]: scopes, and all that is refused for its form.
+//!
+//! Resolution knows no deduced type. It notes how each variable is used, so that
+//! later passes can keep it in the cheapest place.
+
+mod commands;
+mod definitions;
+mod expressions;
+mod labels;
+mod names;
+mod targets;
+
+use std::collections::HashMap;
+
+use coreloom_machine::{Source, Span};
+use coreloom_source::Diagnostic;
+
+use self::labels::OpenDomain;
+pub use self::names::{Environment, Published};
+use super::tree::*;
+use crate::syntax::{Symbol, Symbols, ast};
+
+/// What is compiled.
+#[derive(Clone, Copy)]
+pub enum Unit<'a> {
+    /// A whole program.
+    Program(&'a ast::Section),
+    /// Definitions and commands of a conversation, after those already made.
+    Commands(&'a ast::Section, &'a Environment),
+    /// An expression of a conversation.
+    Expression(&'a ast::Expr, &'a Environment),
+}
+
+/// Resolves a unit. The program can be run only if no error is added to `diagnostics`.
+pub fn resolve(
+    unit: Unit<'_>,
+    source: &Source,
+    symbols: &Symbols,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Program {
+    let environment = match unit {
+        Unit::Program(_) => None,
+        Unit::Commands(_, environment) | Unit::Expression(_, environment) => Some(environment),
+    };
+    let mut resolver = Resolver {
+        program: Program {
+            closed: environment.is_none(),
+            offers: environment.is_some(),
+            ..Program::default()
+        },
+        source,
+        symbols,
+        environment,
+        diagnostics,
+        visible: vec![None; symbols.count()],
+        hidden: Vec::new(),
+        outer: HashMap::new(),
+        copies: HashMap::new(),
+        frozen: Vec::new(),
+        defining: Vec::new(),
+        place: Place::new(MAIN, Extent::Outermost),
+        domains: Vec::new(),
+        label_domains: Vec::new(),
+        jumps: Vec::new(),
+        label_values: Vec::new(),
+        offered: Vec::new(),
+        main_has_labels: false,
+    };
+    resolver.main(unit);
+    resolver.finish()
+}
+
+struct Resolver<'a> {
+    program: Program,
+    source: &'a Source,
+    symbols: &'a Symbols,
+    environment: Option<&'a Environment>,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    /// What each symbol means here.
+    visible: Vec<Option<BindingId>>,
+    /// The meanings to restore as scopes end.
+    hidden: Vec<(Symbol, Option<BindingId>)>,
+    /// The names met so far that are defined outside the unit.
+    outer: HashMap<Symbol, BindingId>,
+    copies: HashMap<(FunctionId, BindingId), BindingId>,
+    /// The functions around this point that are defined by `=`, outermost first.
+    frozen: Vec<FunctionId>,
+    /// The functions around this point, outermost first.
+    defining: Vec<FunctionId>,
+    place: Place,
+    domains: Vec<OpenDomain>,
+    /// The domains that have labels, of the label scopes that are open.
+    label_domains: Vec<DomainId>,
+    /// The label of each plain jump, in written order.
+    jumps: Vec<LabelId>,
+    /// Each use of a label as a value, with its binding and the function that it is in.
+    label_values: Vec<(LabelId, BindingId, FunctionId)>,
+    /// The arguments of routines that are called through variables.
+    offered: Vec<(ExprId, FunctionId)>,
+    main_has_labels: bool,
+}
+
+/// What surrounds a command. It starts anew in each routine and `result of`.
+#[derive(Debug)]
+struct Place {
+    function: FunctionId,
+    /// That of a definition made here.
+    extent: Extent,
+    in_loop: bool,
+    in_routine: bool,
+    /// In a `result of`, its results so far.
+    results: Option<Vec<ExprId>>,
+}
+
+impl Place {
+    fn new(function: FunctionId, extent: Extent) -> Self {
+        Self { function, extent, in_loop: false, in_routine: false, results: None }
+    }
+}
+
+impl Resolver<'_> {
+    fn main(&mut self, unit: Unit<'_>) {
+        let binding = self.bind(None, Span::default(), BindingKind::Function(MAIN));
+        self.add_function(binding, Form::Routine, Vec::new());
+        let body = match unit {
+            Unit::Program(section) | Unit::Commands(section, _) => {
+                self.label_scope(labels::in_section(section), |this| this.section(section, true))
+            }
+            Unit::Expression(expression, _) => self.label_scope(Vec::new(), |this| {
+                let command = this.show_or_call(expression);
+                this.add_command(command, expression.span)
+            }),
+        };
+        self.program[MAIN].body = Body::Commands(body);
+    }
+
+    fn finish(mut self) -> Program {
+        self.settle_labels();
+        self.settle_offers();
+        if self.main_has_labels {
+            let doubtful = self.program.bindings.iter_mut().filter(|it| it.extent == Extent::OutsideLoops);
+            doubtful.for_each(|binding| binding.extent = Extent::Repeated);
+        }
+        self.program
+    }
+
+    fn add_expression(&mut self, kind: ExprKind, span: Span) -> ExprId {
+        self.program.add(Expr { kind, span })
+    }
+
+    fn add_command(&mut self, kind: CommandKind, span: Span) -> CommandId {
+        self.program.add(Command { kind, span })
+    }
+
+    fn add_function(&mut self, binding: BindingId, form: Form, parameters: Vec<BindingId>) -> FunctionId {
+        let function = self.program.add(Function {
+            binding,
+            form,
+            parameters,
+            body: Body::Elsewhere(crate::types::Type::Never),
+            open: false,
+            uses: Vec::new(),
+            applications: Vec::new(),
+            writes_outside: false,
+        });
+        self.program[binding].kind = BindingKind::Function(function);
+        function
+    }
+
+    /// Makes a binding of the present function, not yet in scope.
+    fn bind(&mut self, name: Option<Symbol>, span: Span, kind: BindingKind) -> BindingId {
+        let (owner, extent) = (self.place.function, self.place.extent.clone());
+        self.program.add(Binding {
+            name,
+            span,
+            kind,
+            owner,
+            extent,
+            assigned: false,
+            written: false,
+            shared: false,
+        })
+    }
+
+    /// Runs `work` in a scope of its own, whose definitions end before the program does.
+    fn inner_scope<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outermost = self.place.extent == Extent::Outermost;
+        if outermost {
+            self.place.extent = Extent::OutsideLoops;
+        }
+        let mark = self.hidden.len();
+        let result = work(self);
+        self.end_scope(mark);
+        if outermost && !self.main_has_labels {
+            self.place.extent = Extent::Outermost;
+        }
+        result
+    }
+
+    fn refuse(&mut self, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic);
+    }
+
+    fn faulty(&mut self, diagnostic: Diagnostic) -> ExprKind {
+        self.refuse(diagnostic);
+        ExprKind::Faulty
+    }
+
+    fn name_of(&self, binding: BindingId) -> &str {
+        self.program[binding].name.map_or("", |symbol| self.symbols.text(symbol))
+    }
+}
