@@ -1,3 +1,22 @@
-//! The `coreloom` command.
+//! The `coreloom` command. All the project's input and output happens in this crate.
+//!
+//! `arguments` reads the command line and `commands` has a file for each
+//! subcommand. `loader` turns a file into a program, `driver` runs it, and
+//! `host` performs its effects. Only `system` knows the operating system.
 
-fn main() {}
+mod arguments;
+mod commands;
+mod driver;
+mod failure;
+mod host;
+mod languages;
+mod loader;
+mod messages;
+mod system;
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let outcome = arguments::parse(std::env::args_os().skip(1).collect()).execute();
+    ExitCode::from(outcome.unwrap_or_else(|failure| failure.report()))
+}

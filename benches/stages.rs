@@ -1,0 +1,87 @@
+//! Criterion benches of each stage: compiling source, loading an image, and running.
+
+use std::hint::black_box;
+use std::path::Path;
+use std::sync::Arc;
+
+use coreloom_bytecode::{Verified, verify};
+use coreloom_engine::{Engine, Options};
+use coreloom_image::Program;
+use coreloom_machine::{Machine, MemoryHost, Source, Stop};
+use criterion::{BatchSize, Criterion, Throughput};
+
+/// One kernel for each of calls, arithmetic, arrays, closures, lists and strings.
+const KERNELS: [&str; 6] = ["fib", "nbody", "sieve", "closures", "bintrees", "strings"];
+
+/// Instructions run in a sample. Every kernel has more, and this many take milliseconds.
+const STEPS: u64 = 2_000_000;
+
+fn kernel(name: &str) -> Arc<Source> {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("benches/kernels/{name}.cpl"));
+    Source::new(name, std::fs::read_to_string(path).expect("the kernel exists"))
+}
+
+/// A kernel, and a program of about 6,000 lines that shows costs which grow with size.
+fn sources() -> [Arc<Source>; 2] {
+    let small = kernel("nbody");
+    let large = Source::new("nbody-100-times", format!("$(\n{}$)\n", small.text).repeat(100));
+    [small, large]
+}
+
+fn compiled(source: &Arc<Source>) -> Verified {
+    verify(coreloom_cpl::compile(source).module.expect("the kernel compiles")).expect("its code verifies")
+}
+
+fn started(verified: Arc<Verified>) -> Engine {
+    let mut engine = Engine::new(Options::default());
+    engine.add_runtime(coreloom_cpl::runtime(false));
+    engine.start(verified).expect("its imports exist");
+    engine
+}
+
+fn compiling(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("compile");
+    for source in sources() {
+        group.throughput(Throughput::Bytes(source.text.len() as u64));
+        group.bench_function(&source.name, |bencher| bencher.iter(|| compiled(black_box(&source))));
+    }
+}
+
+fn loading(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("load");
+    for source in sources() {
+        let image = coreloom_image::encode(&Program::Bytecode(compiled(&source))).expect("the image fits");
+        group.throughput(Throughput::Bytes(image.len() as u64));
+        group.bench_function(&source.name, |bencher| {
+            bencher.iter(|| match coreloom_image::decode(black_box(&image)).expect("the image is whole") {
+                Program::Bytecode(verified) => started(Arc::new(verified)),
+            });
+        });
+    }
+}
+
+fn running(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("run");
+    group.throughput(Throughput::Elements(STEPS));
+    for name in KERNELS {
+        let verified = Arc::new(compiled(&kernel(name)));
+        group.bench_function(name, |bencher| {
+            bencher.iter_batched_ref(|| started(verified.clone()), run_steps, BatchSize::LargeInput);
+        });
+    }
+}
+
+fn run_steps(engine: &mut Engine) {
+    let mut host = MemoryHost::default();
+    while engine.position() < STEPS {
+        assert_eq!(engine.run(&mut host, STEPS - engine.position()), Stop::Paused);
+    }
+}
+
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    compiling(&mut criterion);
+    loading(&mut criterion);
+    running(&mut criterion);
+    criterion.final_summary();
+}

@@ -1,0 +1,72 @@
+//! Reading the command line, in which `coreloom FILE` means `coreloom run FILE`.
+
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
+
+use clap::{Parser, Subcommand};
+use coreloom_source::printable;
+
+use crate::commands::Command;
+use crate::loader::advice;
+
+/// Runs programs in CPL, the language of 1965 that led to BCPL and C
+#[derive(Parser)]
+#[command(
+    name = "coreloom",
+    bin_name = "coreloom",
+    no_binary_name = true,
+    version,
+    override_usage = "coreloom <COMMAND>\n       coreloom [OPTIONS] <FILE> [-- <ARGS>...]",
+    after_help = "Examples:
+  coreloom queens.cpl          Run a program (short for `coreloom run queens.cpl`)
+  coreloom build queens.cpl    Compile it to queens.loom
+  coreloom repl cpl            Try CPL a line at a time"
+)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+/// The subcommand that `words` ask for. Exits after showing help or a usage error.
+pub fn parse(mut words: Vec<OsString>) -> Command {
+    if words.first().is_some_and(|first| implies_run(first)) {
+        words.insert(0, "run".into());
+    }
+    let error = match CommandLine::try_parse_from(&words) {
+        Ok(line) => return line.command,
+        Err(error) => error,
+    };
+    // clap quotes a wrong word as it is, so the error shown is the one for harmless words.
+    let harmless = words.iter().map(|word| printable(&word.to_string_lossy()));
+    CommandLine::try_parse_from(harmless).err().unwrap_or(error).exit()
+}
+
+/// A plain word that names no file is left to clap, which suggests a subcommand.
+fn implies_run(first: &OsStr) -> bool {
+    let word = first.to_string_lossy();
+    if Command::has_subcommand(&word) || ["help", "-h", "--help", "-V", "--version"].contains(&&*word) {
+        return false;
+    }
+    let path = Path::new(first);
+    word.starts_with('-')
+        || word.contains(['.', std::path::MAIN_SEPARATOR])
+        || path.is_file()
+        || advice::with_known_extension(path).is_some()
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    #[test]
+    fn every_help_has_an_example() {
+        let top = CommandLine::command();
+        top.clone().debug_assert();
+        for command in top.get_subcommands().chain([&top]) {
+            let text = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+            assert!(text.starts_with("Examples:\n  coreloom "), "{}", command.get_name());
+        }
+    }
+}

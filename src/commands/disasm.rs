@@ -1,0 +1,32 @@
+//! `coreloom disasm`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+use coreloom_image::Program;
+
+use crate::failure::{Failure, Outcome};
+use crate::loader::Loader;
+
+/// List a program's instructions beside its source lines
+#[derive(Args)]
+#[command(after_help = "Examples:
+  coreloom disasm queens.cpl
+  coreloom disasm queens.loom | less")]
+pub struct Disasm {
+    /// A source file or an image; `-` is standard input
+    file: PathBuf,
+    #[command(flatten)]
+    loader: Loader,
+}
+
+impl Disasm {
+    pub fn execute(self) -> Outcome {
+        let listing = match self.loader.load(&self.file)? {
+            Program::Bytecode(verified) => coreloom_bytecode::disassemble(&verified),
+        };
+        io::stdout().write_all(listing.as_bytes()).map_err(|error| Failure::output(&error))?;
+        Ok(0)
+    }
+}

@@ -1,0 +1,34 @@
+//! The subcommands, a file each.
+
+mod build;
+mod check;
+mod disasm;
+mod repl;
+mod run;
+
+use clap::Subcommand;
+
+use crate::failure::Outcome;
+
+/// What the user asked for.
+#[derive(Subcommand)]
+pub enum Command {
+    Run(run::Run),
+    Build(build::Build),
+    Check(check::Check),
+    Disasm(disasm::Disasm),
+    Repl(repl::Repl),
+}
+
+impl Command {
+    /// Does it.
+    pub fn execute(self) -> Outcome {
+        match self {
+            Self::Run(run) => run.execute(),
+            Self::Build(build) => build.execute(),
+            Self::Check(check) => check.execute(),
+            Self::Disasm(disasm) => disasm.execute(),
+            Self::Repl(repl) => repl.execute(),
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! `coreloom repl`. A conversation is an ordinary program, so this only starts one.
+
+use std::path::Path;
+
+use clap::Args;
+
+use crate::driver::RunOptions;
+use crate::failure::{Failure, Outcome, Status};
+use crate::languages::Language;
+use crate::{loader, system};
+
+/// Hold a conversation: definitions persist, and an expression prints its value
+#[derive(Args)]
+#[command(after_help = "Examples:
+  coreloom repl cpl
+  echo '2 Sqrt[2]' | coreloom repl cpl
+
+At a terminal, Ctrl-C stops what is running and Ctrl-D leaves.")]
+pub struct Repl {
+    /// The language to converse in
+    #[arg(ignore_case = true)]
+    language: Language,
+    #[command(flatten)]
+    options: RunOptions,
+}
+
+impl Repl {
+    pub fn execute(self) -> Outcome {
+        let Language { name, conversation, .. } = self.language;
+        let conversation = conversation
+            .ok_or_else(|| Failure::new(Status::Refused, format_args!("`{name}` has no conversation")))?;
+        let history = system::state_folder().map(|folder| folder.join(format!("{name}-history")));
+        self.options.run(loader::verified(conversation())?, Path::new("-"), history)
+    }
+}

@@ -1,0 +1,134 @@
+//! The loop that runs any [`Machine`] to its end.
+//!
+//! It runs the machine in slices, and between them does what a machine may not:
+//! it waits, watches the clock and Ctrl-C, and says why the run ended. What the
+//! program wrote is flushed on every way out, before any message.
+
+mod options;
+
+use std::path::{Path, PathBuf};
+
+use coreloom_image::Program;
+use coreloom_machine::{Backtrace, Fault, Machine, Stop, Stream};
+use coreloom_source::{printable, render_fault};
+
+use crate::failure::{Failure, Outcome, Status};
+use crate::host::{Alarm, RealHost};
+use crate::{loader, messages};
+pub use options::RunOptions;
+
+/// Instructions between looks at the clock and Ctrl-C: a few milliseconds' worth.
+const SLICE: u64 = 1 << 20;
+
+impl RunOptions {
+    /// Runs the program that came from `path`. Lines typed at a prompt are kept in `history`.
+    pub fn run(&self, program: Program, path: &Path, history: Option<PathBuf>) -> Outcome {
+        let machine = loader::start(program, path, self.engine())?;
+        let alarm = Alarm::new(self.timeout).map_err(|error| {
+            Failure::new(Status::Fault, format_args!("cannot catch Ctrl-C: {}", messages::reason(&error)))
+        })?;
+        let host = RealHost::new(&alarm, self.limits().memory, history);
+        Ok(Driver { options: self, machine, host, alarm: &alarm, traced: None }.finish())
+    }
+}
+
+struct Driver<'a> {
+    options: &'a RunOptions,
+    machine: Box<dyn Machine>,
+    host: RealHost<'a>,
+    alarm: &'a Alarm,
+    /// The position last traced, since an instruction that waits is begun more than once.
+    traced: Option<u64>,
+}
+
+impl Driver<'_> {
+    /// The message goes through the host too, so a full pipe cannot hold up a stopped program.
+    fn finish(mut self) -> u8 {
+        let outcome = self.run();
+        self.host.output.flush();
+        let outcome = self.check_output().and(outcome);
+        outcome.unwrap_or_else(|failure| {
+            self.host.output.resume();
+            self.host.output.finish_line();
+            self.host.output.write(Stream::Error, failure.text.as_bytes());
+            self.host.output.flush();
+            failure.status as u8
+        })
+    }
+
+    fn run(&mut self) -> Outcome {
+        loop {
+            let fuel = self.fuel()?;
+            self.trace();
+            let stop = self.machine.run(&mut self.host, fuel);
+            match stop {
+                Stop::Paused => self.host.output.flush_if_stale(),
+                Stop::Waiting if self.host.input.is_overfull() => return Err(self.out_of_memory()),
+                Stop::Waiting => self.host.wait(),
+                Stop::OutOfMemory => return Err(self.out_of_memory()),
+                Stop::Fault(fault) => return Err(failure(Status::Fault, &fault)),
+                Stop::Exited(status) => {
+                    self.host.output.flush();
+                    if !self.host.output.is_abandoned() {
+                        return Ok(status);
+                    }
+                }
+            }
+            self.check_output()?;
+            self.check_alarm()?;
+        }
+    }
+
+    fn fuel(&self) -> Result<u64, Failure> {
+        let slice = if self.options.trace { 1 } else { SLICE };
+        let Some(most) = self.options.max_steps else { return Ok(slice) };
+        match most.saturating_sub(self.machine.position()) {
+            0 => Err(self.stopped(Status::Limit, format!("stopped after {most} steps (--max-steps)"))),
+            left => Ok(left.min(slice)),
+        }
+    }
+
+    fn trace(&mut self) {
+        let position = self.machine.position();
+        if self.options.trace && self.traced.replace(position) != Some(position) {
+            let line = printable(&self.machine.trace_line()) + "\n";
+            self.host.output.write(Stream::Error, line.as_bytes());
+        }
+    }
+
+    fn check_output(&self) -> Result<(), Failure> {
+        self.host.output.error().map_or(Ok(()), |error| Err(Failure::output(error)))
+    }
+
+    fn check_alarm(&mut self) -> Result<(), Failure> {
+        if let Some(timeout) = self.options.timeout.filter(|_| self.alarm.is_overdue()) {
+            return Err(self.stopped(Status::Limit, format!("stopped after {timeout:?} (--timeout)")));
+        }
+        if !self.alarm.is_interrupted() {
+            return Ok(());
+        }
+        self.host.output.set_mid_line(self.alarm.was_echoed());
+        self.host.output.finish_line();
+        if !self.machine.interrupt() {
+            return Err(self.stopped(Status::Interrupted, "interrupted".to_owned()));
+        }
+        self.alarm.clear_interrupt();
+        self.host.output.resume();
+        Ok(())
+    }
+
+    fn out_of_memory(&self) -> Failure {
+        let limit = options::size_text(self.options.limits().memory);
+        self.stopped(Status::Limit, format!("stopped for needing more than {limit} of memory (--max-memory)"))
+    }
+
+    /// Says where the program was, in the form of a run-time error.
+    fn stopped(&self, status: Status, message: String) -> Failure {
+        let backtrace = Backtrace::new(self.machine.depth(), |index| self.machine.frame(index));
+        failure(status, &Fault { message, backtrace })
+    }
+}
+
+fn failure(status: Status, fault: &Fault) -> Failure {
+    Failure { status, text: render_fault(fault, messages::colour()) }
+}

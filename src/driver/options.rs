@@ -1,0 +1,110 @@
+//! The options of every subcommand that runs a program.
+
+use std::time::Duration;
+
+use clap::Args;
+use coreloom_machine::Limits;
+
+/// How a program is run, and what stops it.
+#[derive(Args)]
+pub struct RunOptions {
+    /// Stop after this many instructions
+    #[arg(long, value_name = "COUNT")]
+    pub(super) max_steps: Option<u64>,
+    /// Stop if the program needs more memory: bytes, or a size such as 64M [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_memory: Option<usize>,
+    /// Stop after this long: seconds, or a time such as 500ms or 2m
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    pub(super) timeout: Option<Duration>,
+    /// Show each instruction on standard error before it runs
+    #[arg(long)]
+    pub(super) trace: bool,
+    /// For tests: never use the engine's fast form
+    #[arg(long, hide = true)]
+    exact: bool,
+    /// For tests: collect at every allocation
+    #[arg(long, hide = true)]
+    collect_always: bool,
+}
+
+impl RunOptions {
+    pub(super) fn limits(&self) -> Limits {
+        self.max_memory.map_or_else(Limits::default, |memory| Limits { memory })
+    }
+
+    pub(super) fn engine(&self) -> coreloom_engine::Options {
+        let (exact_only, collect_always) = (self.exact, self.collect_always);
+        coreloom_engine::Options { limits: self.limits(), exact_only, collect_always }
+    }
+}
+
+const SIZE_UNITS: [(&str, u64); 4] = [("T", 1 << 40), ("G", 1 << 30), ("M", 1 << 20), ("K", 1 << 10)];
+
+/// A size in the largest unit that divides it.
+pub(super) fn size_text(bytes: usize) -> String {
+    let bytes = bytes as u64;
+    match SIZE_UNITS.iter().find(|&&(_, unit)| bytes >= unit && bytes.is_multiple_of(unit)) {
+        Some((letter, unit)) => format!("{} {letter}iB", bytes / unit),
+        None => format!("{bytes} bytes"),
+    }
+}
+
+/// An unsigned decimal number, and the unit after it in capitals.
+fn quantity(text: &str) -> Option<(f64, String)> {
+    let unit = text.trim_start_matches(|character: char| character.is_ascii_digit() || character == '.');
+    Some((text[..text.len() - unit.len()].parse().ok()?, unit.trim_start().to_ascii_uppercase()))
+}
+
+/// A size beyond what can be addressed is no limit at all, so it saturates.
+fn parse_size(text: &str) -> Result<usize, &'static str> {
+    const EXPECTED: &str = "expected a number of bytes, or a size such as 512K, 64M or 2G";
+    let (number, unit) = quantity(text).ok_or(EXPECTED)?;
+    let names = |letter| matches!(unit.strip_prefix(letter), Some("" | "B" | "IB"));
+    let scale = match unit.as_str() {
+        "" | "B" => 1,
+        _ => SIZE_UNITS.iter().find(|&&(letter, _)| names(letter)).ok_or(EXPECTED)?.1,
+    };
+    Ok((number * scale as f64) as usize)
+}
+
+fn parse_time(text: &str) -> Result<Duration, &'static str> {
+    const EXPECTED: &str = "expected a number of seconds, or a time such as 500ms, 2m or 1h";
+    let (number, unit) = quantity(text).ok_or(EXPECTED)?;
+    let seconds = match unit.as_str() {
+        "MS" => number / 1000.0,
+        "" | "S" => number,
+        "M" => number * 60.0,
+        "H" => number * 3600.0,
+        _ => return Err(EXPECTED),
+    };
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_are_read_and_written() {
+        let good = [("1000", "1000 bytes"), ("64M", "64 MiB"), ("2gib", "2 GiB"), ("1.5 MB", "1536 KiB")];
+        for (text, shown) in good {
+            assert_eq!(parse_size(text).map(size_text).as_deref(), Ok(shown));
+        }
+        assert_eq!(parse_size("99999999999999T"), Ok(usize::MAX));
+        for text in ["", "M", "-1", "1X", "1iB", "1.2.3", "inf", "1e3"] {
+            assert!(parse_size(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn times_are_read() {
+        for (text, milliseconds) in [("2", 2000), (".5s", 500), ("250ms", 250), ("2m", 120_000)] {
+            assert_eq!(parse_time(text), Ok(Duration::from_millis(milliseconds)));
+        }
+        assert_eq!(parse_time(&"9".repeat(400)), Ok(Duration::MAX));
+        for text in ["", "-1", "nan", "1d"] {
+            assert!(parse_time(text).is_err(), "{text}");
+        }
+    }
+}

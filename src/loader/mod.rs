@@ -1,0 +1,93 @@
+//! From a file to a verified program, and from that to a machine.
+//!
+//! A file is an image if it begins with the magic, whatever its name.
+
+pub mod advice;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::Arc;
+
+use clap::Args;
+use coreloom_bytecode::{Module, verify};
+use coreloom_engine::{Engine, LoadError, Options};
+use coreloom_image::{MAX_IMAGE_BYTES, Program};
+use coreloom_machine::Machine;
+use coreloom_source::MAX_SOURCE_BYTES;
+
+use crate::failure::{Failure, Status};
+use crate::languages::Language;
+use crate::messages;
+
+/// The options that say how files are read.
+#[derive(Args)]
+pub struct Loader {
+    /// The language of the source, if its extension does not say
+    #[arg(long, value_name = "NAME", ignore_case = true)]
+    language: Option<Language>,
+}
+
+impl Loader {
+    /// Reads an image, or compiles source and shows its warnings. `-` is standard input.
+    pub fn load(&self, path: &Path) -> Result<Program, Failure> {
+        let bytes = read(path).map_err(|error| advice::unreadable(path, &error))?;
+        let named_as_image = path
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case(coreloom_image::EXTENSION));
+        match self.language.or_else(|| Language::of_file(path)) {
+            Some(language) if !coreloom_image::is_image(&bytes) => compile(language, path, &bytes),
+            None if !coreloom_image::is_image(&bytes) && !named_as_image => Err(advice::no_language(path)),
+            _ => coreloom_image::decode(&bytes).map_err(|error| Failure::file(path, error)),
+        }
+    }
+}
+
+/// Stops one byte past the largest file, so that an endless one is refused for its size.
+fn read(path: &Path) -> io::Result<Vec<u8>> {
+    let most = MAX_SOURCE_BYTES.max(MAX_IMAGE_BYTES) as u64 + 1;
+    let file: Box<dyn Read> =
+        if path.as_os_str() == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    // Room for a typical program, so that it takes one read.
+    let mut bytes = Vec::with_capacity(16 << 10);
+    file.take(most).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn compile(language: Language, path: &Path, bytes: &[u8]) -> Result<Program, Failure> {
+    let source = coreloom_source::decode(&messages::file_name(path), bytes)
+        .map_err(|error| Failure::new(Status::Refused, error))?;
+    let (module, diagnostics) = (language.compile)(&source);
+    let text = coreloom_source::render(&source, &diagnostics, !diagnostics.is_empty() && messages::colour());
+    let Some(module) = module else { return Err(Failure { status: Status::Refused, text }) };
+    messages::show(&text);
+    verified(module)
+}
+
+/// Verifies what a front end made.
+pub fn verified(module: Module) -> Result<Program, Failure> {
+    let source = module.source.clone();
+    verify(module).map(Program::Bytecode).map_err(|error| Failure::file(Path::new(&source.name), error))
+}
+
+/// A machine that stands before the first instruction of the program that came from `path`.
+pub fn start(program: Program, path: &Path, options: Options) -> Result<Box<dyn Machine>, Failure> {
+    match program {
+        Program::Bytecode(verified) => {
+            let name = &verified.module().language;
+            let language = Language::named(name).ok_or_else(|| {
+                Failure::file(path, format_args!("this coreloom does not have the language `{name:.40}`"))
+            })?;
+            let mut engine = Engine::new(options);
+            engine.add_runtime((language.runtime)(messages::colour()));
+            engine.start(Arc::new(verified)).map_err(|error| match error {
+                LoadError::OutOfMemory => Failure::new(
+                    Status::Limit,
+                    "the program does not fit in the memory allowed (--max-memory)",
+                ),
+                _ => Failure::file(path, error),
+            })?;
+            Ok(Box::new(engine))
+        }
+    }
+}

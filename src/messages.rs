@@ -1,0 +1,55 @@
+//! The command's own words on standard error.
+//!
+//! Every line made here is safe for a terminal, whatever a name in it holds.
+
+use std::env;
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+
+use clap::builder::styling::{AnsiColor, Style};
+use coreloom_source::printable;
+
+/// Whether messages may use colour.
+pub fn colour() -> bool {
+    env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && env::var_os("TERM").is_none_or(|value| value != "dumb")
+        && io::stderr().is_terminal()
+}
+
+/// A line that reports an error.
+pub fn error(message: impl Display) -> String {
+    line("error", AnsiColor::BrightRed, message)
+}
+
+/// A line that reports something doubtful.
+pub fn warning(message: impl Display) -> String {
+    line("warning", AnsiColor::Yellow, message)
+}
+
+/// A line of advice.
+pub fn help(message: impl Display) -> String {
+    line("help", AnsiColor::BrightCyan, message)
+}
+
+fn line(level: &str, tint: AnsiColor, message: impl Display) -> String {
+    let style = if colour() { tint.on_default().bold() } else { Style::new() };
+    format!("{style}{level}{style:#}: {}\n", printable(&message.to_string()))
+}
+
+/// Puts text on standard error. If that fails, there is nowhere left to say so.
+pub fn show(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// What messages call a file.
+pub fn file_name(path: &Path) -> String {
+    if path.as_os_str() == "-" { "<stdin>".to_owned() } else { path.to_string_lossy().into_owned() }
+}
+
+/// The system's words for an error, without its number.
+pub fn reason(error: &io::Error) -> String {
+    let mut words = error.to_string();
+    words.truncate(words.find(" (os error").unwrap_or(words.len()));
+    words
+}

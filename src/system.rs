@@ -1,0 +1,63 @@
+//! Everything that only Unix has. A port to another system replaces this module.
+//!
+//! Nothing here starts a thread, since that would slow every start.
+
+use std::io;
+use std::os::fd::BorrowedFd;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use coreloom_machine::Stream;
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::io::Errno;
+use rustix::stdio;
+
+/// A stream that is ready takes this much without blocking: Linux's `PIPE_BUF`.
+pub const SURE_WRITE_BYTES: usize = 4096;
+
+/// Makes Ctrl-C set `flag` in place of ending the process.
+pub fn catch_interrupt(flag: Arc<AtomicBool>) -> io::Result<()> {
+    signal_hook::flag::register(signal_hook::consts::SIGINT, flag).map(drop)
+}
+
+/// Reads standard input. `None` if nothing came within `patience`, or a signal came first.
+pub fn read(buffer: &mut [u8], patience: Duration) -> io::Result<Option<usize>> {
+    when_ready(stdio::stdin(), PollFlags::IN, patience, |file| rustix::io::read(file, buffer))
+}
+
+/// Writes some of `bytes`. `None` if the stream stayed full for `patience`, or a signal came first.
+pub fn write(stream: Stream, bytes: &[u8], patience: Duration) -> io::Result<Option<usize>> {
+    let file = match stream {
+        Stream::Output => stdio::stdout(),
+        Stream::Error => stdio::stderr(),
+    };
+    when_ready(file, PollFlags::OUT, patience, |file| rustix::io::write(file, bytes))
+}
+
+fn when_ready(
+    file: BorrowedFd<'_>,
+    event: PollFlags,
+    patience: Duration,
+    transfer: impl FnOnce(BorrowedFd<'_>) -> Result<usize, Errno>,
+) -> io::Result<Option<usize>> {
+    let timeout = Timespec::try_from(patience).ok();
+    let result = match poll(&mut [PollFd::new(&file, event)], timeout.as_ref()) {
+        Ok(0) => return Ok(None),
+        Ok(_) => transfer(file),
+        Err(error) => Err(error),
+    };
+    match result {
+        Ok(count) => Ok(Some(count)),
+        Err(Errno::INTR | Errno::AGAIN) => Ok(None),
+        Err(error) => Err(error.into()),
+    }
+}
+
+/// Where coreloom keeps what should outlast a run, by the XDG Base Directory Specification.
+pub fn state_folder() -> Option<PathBuf> {
+    let absolute = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
+    let base = absolute("XDG_STATE_HOME").or_else(|| Some(absolute("HOME")?.join(".local/state")))?;
+    Some(base.join("coreloom"))
+}
