@@ -1,0 +1,82 @@
+//! The examples, the kernels and the manual say what the product does.
+
+use std::fmt::Write;
+use std::fs;
+use std::path::PathBuf;
+
+use coreloom_bytecode::Opcode;
+
+use crate::support::{Folder, project};
+
+fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
+    let all = fs::read_dir(project(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let found: Vec<_> = all.filter(|path| path.extension().is_some_and(|found| found == extension)).collect();
+    assert!(!found.is_empty());
+    found
+}
+
+#[test]
+fn examples_print_their_expected_output_however_they_are_run() {
+    for example in files("examples", "cpl") {
+        let folder = Folder::with_program(&fs::read_to_string(&example).unwrap());
+        let expected = fs::read_to_string(example.with_extension("out")).unwrap();
+        folder.run("build --strip a.cpl").prints("");
+        for words in ["a.cpl", "a.cpl --exact", "a.cpl --collect-always", "a.loom"] {
+            folder.run(words).prints(&expected);
+        }
+    }
+}
+
+/// They take too long to run here; the peer benchmark checks their output.
+#[test]
+fn kernels_compile_without_warnings() {
+    for kernel in files("benches/kernels", "cpl") {
+        Folder::with_program(&fs::read_to_string(kernel).unwrap()).run("check a.cpl").prints("");
+    }
+}
+
+/// A fenced `cpl` block is a program, and the block after it is what it prints:
+/// its `output`, its `errors`, or its `listing`.
+#[test]
+fn programs_in_the_manual_print_what_is_shown() {
+    let mut programs = 0;
+    for page in files("docs", "md").into_iter().chain([project("README.md")]) {
+        let text = fs::read_to_string(&page).unwrap();
+        let mut blocks = text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'));
+        while let Some((_, program)) = blocks.find(|&(kind, _)| kind == "cpl") {
+            let folder = Folder::new();
+            folder.write("demo.cpl", program);
+            match blocks.next() {
+                Some(("output", shown)) => folder.run("demo.cpl").prints(shown),
+                Some(("listing", shown)) => folder.run("disasm demo.cpl").prints(shown),
+                Some(("errors", shown)) => assert_eq!(folder.run("demo.cpl").errors, shown),
+                _ => panic!("{} does not show what this prints:\n{program}", page.display()),
+            }
+            programs += 1;
+        }
+    }
+    assert!(programs > 0);
+}
+
+fn opcode_reference() -> String {
+    let mut table = "| Byte | Instruction | Stack | Meaning |\n|---|---|---|---|\n".to_owned();
+    for &opcode in Opcode::ALL {
+        let operands = opcode.operands().iter().map(|operand| format!(" {operand:?}").to_uppercase());
+        let instruction = opcode.mnemonic().to_owned() + &operands.collect::<String>();
+        let (stack, meaning) = opcode.description().trim()[1..].split_once('`').unwrap();
+        writeln!(table, "| {:02X} | `{instruction}` | `{stack}` |{meaning} |", opcode as u8).unwrap();
+    }
+    table
+}
+
+#[test]
+fn the_opcode_reference_is_current() {
+    const MARK: &str = "<!-- The rest is generated: UPDATE_DOCS=1 cargo test opcode_reference -->\n\n";
+    let path = project("docs/bytecode.md");
+    let page = fs::read_to_string(&path).unwrap();
+    let current = format!("{}{MARK}{}", page.split_once(MARK).unwrap().0, opcode_reference());
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        return fs::write(path, current).unwrap();
+    }
+    assert!(page == current, "docs/bytecode.md is stale: UPDATE_DOCS=1 cargo test opcode_reference");
+}

@@ -1,0 +1,9 @@
+//! Tests of the `coreloom` command as a user meets it. They are one binary, so it is linked once.
+
+mod documents;
+mod images;
+mod limits;
+mod streams;
+mod support;
+mod terminal;
+mod usage;
