@@ -34,10 +34,23 @@ impl Window {
     }
 }
 
-/// As `f64::trunc`, which is a call on processors without SSE4.1.
+/// Rounds a magnitude to nearest, halves to even, and lets `adjust` correct that.
+///
+/// The standard library's roundings are calls on processors without SSE4.1.
+#[inline(always)]
+fn whole(real: f64, adjust: impl Fn(f64, f64) -> f64) -> f64 {
+    let magnitude = real.abs();
+    if magnitude >= ALL_WHOLE {
+        std::hint::cold_path();
+        return real;
+    }
+    let nearest = magnitude + ALL_WHOLE - ALL_WHOLE;
+    adjust(magnitude, nearest).copysign(real)
+}
+
 #[inline(always)]
 pub(crate) fn truncate(real: f64) -> f64 {
-    if real.abs() < ALL_WHOLE { real as i64 as f64 } else { real }
+    whole(real, |magnitude, nearest| nearest - if nearest > magnitude { 1.0 } else { 0.0 })
 }
 
 #[inline(always)]
@@ -49,8 +62,13 @@ pub(crate) fn floor(real: f64) -> f64 {
 /// To nearest, halves away from zero.
 #[inline(always)]
 pub(crate) fn round(real: f64) -> f64 {
-    let whole = truncate(real);
-    if (real - whole).abs() >= 0.5 { whole + 1f64.copysign(real) } else { whole }
+    whole(real, |magnitude, nearest| {
+        if magnitude - nearest == 0.5 {
+            std::hint::cold_path();
+            return nearest + 1.0;
+        }
+        nearest
+    })
 }
 
 #[inline(always)]
