@@ -10,7 +10,7 @@ use coreloom_machine::{Source, Span};
 
 use crate::encoding::encode;
 use crate::{
-    Constant, Flow, Function, Global, Instruction, LineEntry, Module, Opcode, Place, RealRange, Region,
+    Constant, Flow, Function, Global, Instruction, LineEntry, Mark, Module, Opcode, Place, RealRange, Region,
     RegionKind, Variable,
 };
 
@@ -289,6 +289,11 @@ impl FunctionBuilder {
     pub fn region(&mut self, kind: RegionKind, start: u32, target: Label, depth: u32, blocks: u32) {
         self.function.regions.push(Region { kind, start, end: self.pc(), target: target.0, depth, blocks });
         self.arrive(target, depth + 1, blocks);
+    }
+
+    /// Names the next instruction, for the debugger.
+    pub fn mark(&mut self, name: &str) {
+        self.function.marks.push(Mark { name: name.to_owned(), pc: self.pc() });
     }
 
     /// Names a variable from here on, and gives a number for [`end_variable`](Self::end_variable).

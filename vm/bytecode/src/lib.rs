@@ -35,7 +35,8 @@ mod verify;
 pub use builder::{FunctionBuilder, Label, ModuleBuilder};
 pub use disassemble::{disassemble, instruction_text};
 pub use module::{
-    Constant, Function, Global, LineEntry, Module, Place, RealRange, Region, RegionKind, Variable, WholeRange,
+    Constant, Function, Global, LineEntry, Mark, Module, Place, RealRange, Region, RegionKind, Variable,
+    WholeRange,
 };
 pub use opcode::{Flow, Instruction, Opcode, Operand};
 pub use verify::{MAX_FRAME_SLOTS, Shape, Verified, VerifiedFunction, VerifyError, verify};

@@ -35,6 +35,7 @@ impl Module {
         }
         for function in &mut self.functions {
             function.variables.clear();
+            function.marks.clear();
             function.lines.dedup_by_key(|entry| entry.line);
             for entry in &mut function.lines {
                 entry.span = Span::default();
@@ -137,6 +138,8 @@ pub struct Function {
     /// The names of its variables, outer ones first. Those of the entry
     /// function that are globals can be seen from every function.
     pub variables: Vec<Variable>,
+    /// Its labels and steps, at which a debugger can stop by name.
+    pub marks: Vec<Mark>,
 }
 
 impl Function {
@@ -187,6 +190,15 @@ pub enum RegionKind {
         /// A slot below the region's depth.
         scope: u32,
     },
+}
+
+/// A name for an instruction.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Mark {
+    /// As the programmer wrote it.
+    pub name: String,
+    /// The instruction.
+    pub pc: u32,
 }
 
 /// A name of the source, for the debugger.

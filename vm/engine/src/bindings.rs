@@ -115,6 +115,39 @@ impl Bindings {
         }
     }
 
+    /// How many blocks are open.
+    pub fn level(&self) -> usize {
+        self.blocks.len()
+    }
+
+    /// A language's names, in order, each with the value in force.
+    pub fn values(&self, heap: &Heap, language: usize) -> Vec<(&str, Value)> {
+        let names = self.names.get(language).into_iter().flat_map(|names| &names.by_text);
+        let mut values: Vec<_> =
+            names.map(|(name, &cell)| (&**name, Value(heap.arena.words[cell as usize]))).collect();
+        values.sort_unstable_by_key(|&(name, _)| name);
+        values
+    }
+
+    /// The latest bindings, newest first, each with its name, level and value.
+    pub fn chain(&self, heap: &Heap, most: usize) -> Vec<(&str, usize, Value)> {
+        let names = self.names.iter().flat_map(|names| &names.by_text);
+        let names: HashMap<u32, &str> = names.map(|(name, &cell)| (cell, &**name)).collect();
+        let mut hidden = HashMap::new();
+        let describe = |(index, saved): (usize, &Saved)| {
+            let value = hidden
+                .insert(saved.cell, saved.value)
+                .unwrap_or(Value(heap.arena.words[saved.cell as usize]));
+            (names[&saved.cell], self.level_of(index), value)
+        };
+        self.trail.iter().enumerate().rev().take(most).map(describe).collect()
+    }
+
+    /// The level of the block that made an entry of the trail.
+    fn level_of(&self, entry: usize) -> usize {
+        self.blocks.partition_point(|block| block.trail_start as usize <= entry)
+    }
+
     /// The bytes that opening a sealed block takes.
     pub fn sealing_bytes(&self, language: usize) -> usize {
         self.names.get(language).map_or(0, |names| names.cells.len() * size_of::<Saved>())

@@ -22,6 +22,9 @@ const INSTRUCTION_BYTES: usize = 64;
 /// What a module or function costs beside its instructions.
 const OVERHEAD_BYTES: usize = 512;
 
+/// The serial number of the debugger's own code, which must not change those of the program's.
+pub(crate) const PROBE_SERIAL: u32 = u32::MAX;
+
 /// Why verified code could not be loaded.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum LoadError {
@@ -72,6 +75,8 @@ pub(crate) struct Linked {
     pub imports: Vec<u32>,
     /// The machine's number for each of its functions, in rising order.
     pub functions: Vec<u32>,
+    /// The serial number of its first function; the others follow.
+    pub first_serial: u32,
     bytes: usize,
 }
 
@@ -83,6 +88,10 @@ pub(crate) struct Loaded {
 }
 
 impl Linked {
+    pub fn is_probe(&self) -> bool {
+        self.first_serial == PROBE_SERIAL
+    }
+
     /// The index in the module of the function with this number.
     pub fn index_of(&self, number: u32) -> Option<usize> {
         self.functions.binary_search(&number).ok()
@@ -112,12 +121,35 @@ pub(crate) struct Code {
     functions: Slab<Loaded>,
     /// By function number. An open one points into that function's fast form.
     pub doors: Vec<Door>,
+    /// The next serial number.
+    pub serials: u32,
 }
 
 impl Code {
     pub fn set_fast(&mut self, function: u32, fast: Option<Rc<FastCode>>, door: Door) {
         if let Some(loaded) = self.functions.get_mut(function as usize) {
             (loaded.fast, self.doors[function as usize]) = (fast, door);
+        }
+    }
+
+    /// Drops each fast form that is `stale`, and says whether there was one.
+    pub fn forget_fast(&mut self, stale: impl Fn(&Loaded, &FastCode) -> bool) -> bool {
+        let is_stale =
+            |(_, loaded): &(usize, &Loaded)| loaded.fast.as_ref().is_some_and(|fast| stale(loaded, fast));
+        let found: Vec<usize> =
+            self.functions.iter().filter(is_stale).map(|(function, _)| function).collect();
+        found.iter().for_each(|&function| self.set_fast(function as u32, None, Door::CLOSED));
+        !found.is_empty()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Loaded> {
+        self.functions.iter().map(|(_, loaded)| loaded)
+    }
+
+    pub fn footprint(&self, block: &mut dyn FnMut(Option<usize>, usize)) {
+        block(None, self.doors.len() * (size_of::<Door>() + size_of::<Loaded>()));
+        for Loaded { linked, .. } in self.iter().filter(|loaded| loaded.index == 0) {
+            block(Some(Rc::as_ptr(linked).addr()), linked.bytes);
         }
     }
 
@@ -210,6 +242,8 @@ impl State {
         self.code.doors.resize(self.code.functions.span(), Door::CLOSED);
 
         let window = Window::new(module.range);
+        let first_serial = self.code.serials;
+        self.code.serials = first_serial.wrapping_add(module.functions.len() as u32) % PROBE_SERIAL;
         let linked = Rc::new(Linked {
             verified,
             runtime: place,
@@ -218,6 +252,7 @@ impl State {
             globals,
             imports,
             functions,
+            first_serial,
             bytes,
         });
         for (index, &number) in linked.functions.iter().enumerate() {

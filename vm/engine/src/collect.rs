@@ -6,13 +6,14 @@
 use crate::heap::Marker;
 use crate::runtime::Runtimes;
 use crate::state::State;
+use crate::value::Value;
 
 impl State {
-    pub fn collect(&mut self, runtimes: &Runtimes) {
+    pub fn collect(&mut self, runtimes: &Runtimes, watched: impl Iterator<Item = Value>) {
         self.work += self.heap.bytes();
         let top = self.top();
         let mut marker = Marker::new(&mut self.heap);
-        self.stack[..top].iter().for_each(|&value| marker.root(value));
+        self.stack[..top].iter().copied().chain(watched).for_each(|value| marker.root(value));
         self.bindings.trace(&mut marker);
         let mut bytes =
             size_of_val(&self.stack[..top]) + size_of_val(self.callers.as_slice()) + self.bindings.bytes();

@@ -2,20 +2,15 @@
 
 use std::sync::Arc;
 
-use coreloom_bytecode::{Verified, instruction_text};
-use coreloom_machine::{Frame, Host, Limits, Machine, Stop};
+use coreloom_bytecode::Verified;
+use coreloom_machine::{Host, Limits, Machine, Stop};
 
 use crate::code::LoadError;
+use crate::debug::Watching;
 use crate::heap::Heap;
 use crate::runtime::Runtime;
 use crate::state::State;
-use crate::value::{Kind, Value};
-
-/// How many of the top slots a line of a trace shows.
-const TRACED_SLOTS: usize = 4;
-
-/// How many characters it shows of a string.
-const TRACED_CHARACTERS: usize = 16;
+use crate::value::Value;
 
 /// How a machine runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,6 +33,9 @@ pub struct Engine {
     pub(crate) main_runtime: usize,
     /// A copy of the operands for a library, kept to save allocating one.
     pub(crate) operands: Vec<Value>,
+    /// How often a library has been asked.
+    pub(crate) requests: u64,
+    pub(crate) watching: Watching,
     options: Options,
     exit_status: Option<u8>,
     interrupted: bool,
@@ -51,6 +49,8 @@ impl Engine {
             runtimes: Vec::new(),
             main_runtime: 0,
             operands: Vec::new(),
+            requests: 0,
+            watching: Watching::default(),
             options,
             exit_status: Some(0),
             interrupted: false,
@@ -83,6 +83,9 @@ impl Engine {
             self.serve_interrupt(host)?;
         }
         self.state.work = 0;
+        if self.has_traps() {
+            return self.run_to_trap(host, end);
+        }
         while self.state.position < end && !self.state.is_work_done() {
             if !self.options.exact_only {
                 self.state.run_fast(end);
@@ -93,9 +96,34 @@ impl Engine {
         Ok(())
     }
 
+    fn has_traps(&self) -> bool {
+        !self.state.sites.is_empty() || self.state.trap_depth > 0 || self.watching.is_active()
+    }
+
+    /// The same loop, with the traps tested after each instruction that the fast form does not pass.
+    fn run_to_trap(&mut self, host: &mut dyn Host, end: u64) -> Result<(), Stop> {
+        let watches = self.watching.is_active();
+        while self.state.position < end && !self.state.is_work_done() {
+            let start = self.state.position;
+            if !self.options.exact_only && !watches && !self.state.is_shallow() {
+                self.state.run_fast(end);
+                if self.state.position > start && self.state.is_at_stop() {
+                    return Err(Stop::Trap);
+                }
+            }
+            let (opcode, requests) = (self.state.next().0.opcode, self.requests);
+            self.step(host)?;
+            let changed = watches && self.watches_changed(Some(opcode).filter(|_| self.requests == requests));
+            if changed || self.state.is_shallow() || self.state.is_at_stop() {
+                return Err(Stop::Trap);
+            }
+        }
+        Ok(())
+    }
+
     /// Performs one instruction in the exact form.
     #[inline]
-    fn step(&mut self, host: &mut dyn Host) -> Result<(), Stop> {
+    pub(crate) fn step(&mut self, host: &mut dyn Host) -> Result<(), Stop> {
         if self.state.heap.collection_is_due() {
             self.collect()?;
         }
@@ -116,40 +144,24 @@ impl Engine {
     }
 
     fn collect(&mut self) -> Result<(), Stop> {
-        self.state.collect(&self.runtimes);
+        self.state.collect(&self.runtimes, self.watching.roots());
         if self.state.heap.is_over_limit() { Err(Stop::OutOfMemory) } else { Ok(()) }
     }
 
-    fn has_program(&self) -> bool {
+    pub(crate) fn has_program(&self) -> bool {
         !self.state.stack.is_empty()
     }
 
-    /// A value in a few printable characters.
-    fn describe(&self, value: Value) -> String {
-        let State { heap, code, .. } = &self.state;
-        let runtime = self.runtimes[self.state.running().linked.runtime].as_ref();
-        if let Some(text) = runtime.and_then(|runtime| runtime.describe(heap, value)) {
-            return text;
-        }
-        match heap.kind(value) {
-            Kind::Real(real) if real.abs() < 1e15 && real.fract() == 0.0 => format!("{real}"),
-            Kind::Real(real) => format!("{real:?}"),
-            Kind::Boolean(boolean) => boolean.to_string(),
-            Kind::Word(kind, payload) => format!("word {kind}:{payload}"),
-            Kind::Text => heap.text(value).map_or_else(String::new, |text| {
-                let start = String::from_utf8_lossy(&text[..text.len().min(4 * TRACED_CHARACTERS)]);
-                let shown: String = start.chars().take(TRACED_CHARACTERS).collect();
-                format!("{shown:?}{}", if text.characters() > TRACED_CHARACTERS { "…" } else { "" })
-            }),
-            Kind::Record => "record".into(),
-            Kind::Undefined => "undefined".into(),
-            Kind::Reference => "reference".into(),
-            Kind::Function => {
-                let name = code.info(heap.function_of(value)).map_or("", |info| &info.function.name);
-                format!("<{}>", name.escape_debug())
-            }
-            Kind::Array => "array".into(),
-            Kind::Label(_, number) => format!("label {number}"),
+    pub(crate) fn copy(&mut self) -> Self {
+        self.state.heap.arrays.share();
+        let runtimes =
+            self.runtimes.iter().map(|runtime| runtime.as_ref().map(|runtime| runtime.snapshot())).collect();
+        Self {
+            state: self.state.clone(),
+            runtimes,
+            operands: Vec::new(),
+            watching: self.watching.clone(),
+            ..*self
         }
     }
 }
@@ -179,32 +191,6 @@ impl Machine for Engine {
     }
 
     fn snapshot(&mut self) -> Box<dyn Machine> {
-        self.state.heap.arrays.share();
-        let runtimes =
-            self.runtimes.iter().map(|runtime| runtime.as_ref().map(|runtime| runtime.snapshot())).collect();
-        Box::new(Self { state: self.state.clone(), runtimes, operands: Vec::new(), ..*self })
-    }
-
-    fn depth(&self) -> usize {
-        self.state.callers.len() + usize::from(self.has_program())
-    }
-
-    fn frame(&self, index: usize) -> Option<Frame> {
-        self.has_program().then(|| self.state.frame(index))?
-    }
-
-    fn trace_line(&self) -> String {
-        if !self.has_program() {
-            return String::new();
-        }
-        let State { stack, base, pc, position, .. } = &self.state;
-        let (running, top) = (self.state.running(), self.state.top());
-        let line = running.function().line_entry(*pc).map_or(0, |entry| entry.line);
-        let site = format!("{}+{pc}", running.function().name.escape_debug());
-        let instruction = instruction_text(&running.linked.verified, running.index, *pc).unwrap_or_default();
-        let shown = (base + 1).max(top.saturating_sub(TRACED_SLOTS));
-        let slots: Vec<String> = stack[shown..top].iter().map(|&value| self.describe(value)).collect();
-        let more = if shown > base + 1 { "… " } else { "" };
-        format!("{position:>7}  line {line:<4} {site:<16} {instruction:<36} [{more}{}]", slots.join(", "))
+        Box::new(self.copy())
     }
 }

@@ -12,6 +12,7 @@ mod arithmetic;
 mod bindings;
 mod code;
 mod collect;
+mod debug;
 mod engine;
 mod exact;
 mod fast;
@@ -21,6 +22,7 @@ mod state;
 mod value;
 
 pub use code::{FunctionInfo, LoadError};
+pub use debug::{Compiled, Inspector, Presenter, Shown};
 pub use engine::{Engine, Options};
 pub use heap::{Array, Bound, Heap, OutOfMemory, Record, Text};
 pub use runtime::{Cause, Context, Fallback, Outcome, Runtime, Then, Trap};

@@ -10,6 +10,7 @@ use coreloom_bytecode::{Instruction, Verified};
 use coreloom_machine::{Backtrace, Fault, Host, HostError};
 
 use crate::code::{FunctionInfo, LoadError};
+use crate::debug::Presenter;
 use crate::heap::{Heap, OutOfMemory};
 use crate::state::State;
 use crate::value::Value;
@@ -58,8 +59,8 @@ pub trait Runtime {
         Ok(Outcome::Retry)
     }
 
-    /// A value in a few characters, if it is one of the language's own.
-    fn describe(&self, _heap: &Heap, _value: Value) -> Option<String> {
+    /// The language's part in the debugger and in traces.
+    fn presenter(&self) -> Option<&dyn Presenter> {
         None
     }
 }

@@ -7,7 +7,7 @@
 use std::rc::Rc;
 
 use coreloom_bytecode::{Instruction, Shape};
-use coreloom_machine::{Backtrace, Fault, Frame};
+use coreloom_machine::{Backtrace, Fault, Frame, Site};
 
 use crate::bindings::Bindings;
 use crate::code::{Code, Loaded};
@@ -68,6 +68,12 @@ pub(crate) struct State {
     /// Bytes handled by slow instructions and the collector since the last pause.
     pub work: usize,
     pub last_fault: Option<Rc<Fault>>,
+    /// The breakpoints.
+    pub sites: Rc<[Site]>,
+    /// Each instruction is a trap while at most this many calls are active.
+    pub trap_depth: usize,
+    /// How many of the outermost calls unwinding may not reach.
+    pub floor: usize,
 }
 
 /// Lets a table take one more entry, within the memory limit.
@@ -96,6 +102,9 @@ impl State {
             position: 0,
             work: 0,
             last_fault: None,
+            sites: Rc::default(),
+            trap_depth: 0,
+            floor: 0,
         }
     }
 
@@ -146,7 +155,7 @@ impl State {
     /// The function and instruction of an active call; 0 is the innermost.
     pub fn site(&self, index: usize) -> Option<(&Loaded, u32)> {
         if index == 0 {
-            return Some((self.running(), self.pc));
+            return Some((self.code.get(self.function as usize)?, self.pc));
         }
         let caller = self.callers[self.callers.len().checked_sub(index)?];
         Some((self.code.running(caller.function), caller.pc))
@@ -154,8 +163,11 @@ impl State {
 
     pub fn frame(&self, index: usize) -> Option<Frame> {
         let (loaded, pc) = self.site(index)?;
-        let location = loaded.linked.verified.module().location(loaded.function(), pc);
-        Some(Frame { name: loaded.function().name.clone(), location })
+        Some(Frame {
+            name: loaded.function().name.clone(),
+            location: loaded.location(pc),
+            address: loaded.address(pc),
+        })
     }
 
     /// The active calls, less the compilers' glue.

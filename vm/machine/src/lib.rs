@@ -5,11 +5,15 @@
 //! instruction set.
 
 mod host;
+mod inspect;
 mod memory_host;
 mod source;
 mod stop;
 
 pub use host::{Host, HostError, Input, Reply, Request, Stream};
+pub use inspect::{
+    Change, Disassembled, Expression, Inspect, Item, MemoryRow, Site, Subject, Syntax, Traps, Watch,
+};
 pub use memory_host::MemoryHost;
 pub use source::{Location, Source, Span};
 pub use stop::{Backtrace, Fault, Frame, Stop};
@@ -29,7 +33,7 @@ impl Default for Limits {
 }
 
 /// A running program that can be stopped, copied and inspected.
-pub trait Machine {
+pub trait Machine: Inspect {
     /// Runs at most `fuel` instructions and says why it stopped.
     ///
     /// After [`Stop::Exited`] it does nothing and gives the same answer.
@@ -45,13 +49,4 @@ pub trait Machine {
     /// A copy that continues independently. It takes `&mut self` because large
     /// objects become shared, to be copied by whichever side writes first.
     fn snapshot(&mut self) -> Box<dyn Machine>;
-
-    /// How many calls are active, counting the outermost.
-    fn depth(&self) -> usize;
-
-    /// An active call; 0 is the innermost.
-    fn frame(&self, index: usize) -> Option<Frame>;
-
-    /// The next instruction and the state it works on, as one line of a trace.
-    fn trace_line(&self) -> String;
 }

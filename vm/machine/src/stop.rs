@@ -13,6 +13,8 @@ pub enum Stop {
     /// The fuel is spent, or the machine gave way early after slow work so
     /// that its caller can look at the clock. Run it again to go on.
     Paused,
+    /// The last instruction met one of the machine's [`Traps`](crate::Traps).
+    Trap,
     /// The host answered [`Reply::Pending`](crate::Reply::Pending). The same
     /// request is made again on the next run.
     Waiting,
@@ -43,6 +45,8 @@ pub struct Frame {
     pub name: String,
     /// Where it stands: at its next instruction, or at the call it is making.
     pub location: Option<Location>,
+    /// The address of that instruction.
+    pub address: u64,
 }
 
 /// The two ends of a call stack, innermost call first.

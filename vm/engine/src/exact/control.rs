@@ -82,12 +82,7 @@ impl State {
     }
 
     /// Calls a closure for a library, and leaves the running instruction's operands as they are.
-    pub(super) fn call_above(
-        &mut self,
-        closure: Value,
-        arguments: &[Value],
-        then: Then,
-    ) -> Result<(), Event> {
+    pub fn call_above(&mut self, closure: Value, arguments: &[Value], then: Then) -> Result<(), Event> {
         let (number, slot) = (self.heap.function_of(closure), self.top());
         let callee = self.code.get(number).ok_or(UNDEFINED_CASE)?;
         require(callee.function().parameters as usize == arguments.len())?;
@@ -157,7 +152,7 @@ impl State {
     /// covers, so one that would keep more than the frame has is passed over.
     fn find_region(&mut self, fits: impl Fn(RegionKind, &[Value]) -> bool) -> Option<Catch> {
         let (mut base, mut top) = (self.base, self.top());
-        for calls in 0..=self.callers.len() {
+        for calls in 0..=self.callers.len() - self.floor {
             if calls > 0 {
                 (base, top) = (base - self.callers[self.callers.len() - calls].distance as usize, base);
             }

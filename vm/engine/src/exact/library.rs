@@ -51,6 +51,7 @@ impl Engine {
         question: impl FnOnce(&mut dyn Runtime, &mut Context<'_>, &[Value]) -> Result<Outcome, Trap>,
     ) -> Result<Outcome, Trap> {
         let top = self.state.top();
+        self.requests += 1;
         self.operands.clear();
         self.operands.extend_from_slice(&self.state.stack[top - self.state.next().0.pops()..top]);
         let mut runtime = self.runtimes[place].take().expect("a library is not entered twice");

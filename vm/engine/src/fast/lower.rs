@@ -40,9 +40,10 @@ pub(super) struct Lowering<'a> {
     landings: Vec<(u32, u32)>,
     /// Operations whose `c` is still a target and whose `d` is still their own cost.
     jumps: Vec<usize>,
+    stops: Vec<u32>,
 }
 
-pub(super) fn lower(loaded: &Loaded) -> FastCode {
+pub(super) fn lower(loaded: &Loaded, stops: Vec<u32>) -> FastCode {
     let code = loaded.verified();
     let start = Origin { pc: 0, lag: 0 };
     let mut lowering = Lowering {
@@ -60,6 +61,7 @@ pub(super) fn lower(loaded: &Loaded) -> FastCode {
         begun: None,
         landings: vec![(0, 0); code.instructions.len()],
         jumps: Vec::new(),
+        stops,
     };
     if code.instructions.len() > MAX_INSTRUCTIONS {
         lowering.emit(handler::<Bail>, [0; 4], 0);
@@ -110,7 +112,8 @@ impl Lowering<'_> {
             if self.trees.is_empty() {
                 self.forest.clear();
             }
-            falls_in = self.lower(instruction, shape);
+            let stops = self.stops.binary_search(&self.here.pc).is_ok();
+            falls_in = if stops { self.leave_to_exact() } else { self.lower(instruction, shape) };
             self.here.lag += 1;
         }
     }
@@ -122,7 +125,12 @@ impl Lowering<'_> {
             op.c = target.wrapping_sub(index as u32).wrapping_mul(size_of::<Op>() as u32);
             op.d = op.d.wrapping_sub(lag);
         }
-        FastCode { ops: self.ops.into(), origins: self.origins.into(), entries: self.entries.into() }
+        FastCode {
+            ops: self.ops.into(),
+            origins: self.origins.into(),
+            entries: self.entries.into(),
+            stops: self.stops,
+        }
     }
 
     /// Lowers one instruction, and says whether its operations fall into the next one's.
@@ -229,16 +237,18 @@ impl Lowering<'_> {
                 self.finish_call(result, shape.blocks, cost);
                 return false;
             }
-            _ => {
-                self.settle();
-                self.emit(handler::<Bail>, [0; 4], 0);
-                return false;
-            }
+            _ => return self.leave_to_exact(),
         }
         let index = self.ops.len() - 1;
         (self.ops[index].c, self.ops[index].d) = (a, cost);
         self.jumps.push(index);
         opcode.flow() == Flow::Branch
+    }
+
+    fn leave_to_exact(&mut self) -> bool {
+        self.settle();
+        self.emit(handler::<Bail>, [0; 4], 0);
+        false
     }
 
     /// A callee that is just a name is put in its slot by the call itself. Until

@@ -69,6 +69,14 @@ pub(crate) struct FastCode {
     origins: Box<[Origin]>,
     /// For each instruction, the operation at which the fast form can take over.
     entries: Box<[u32]>,
+    /// The instructions that have breakpoints, in order. It leaves them to the exact form.
+    stops: Vec<u32>,
+}
+
+impl FastCode {
+    pub fn stops(&self) -> &[u32] {
+        &self.stops
+    }
 }
 
 const NO_ENTRY: u32 = u32::MAX;
@@ -115,7 +123,7 @@ impl State {
 
     /// The running function's fast form, which is made on first use.
     #[inline]
-    fn fast_code(&mut self) -> &FastCode {
+    pub fn fast_code(&mut self) -> &FastCode {
         if self.running().fast.is_none() {
             self.lower_running();
         }
@@ -125,7 +133,7 @@ impl State {
     #[cold]
     fn lower_running(&mut self) {
         let loaded = self.running();
-        let fast = std::rc::Rc::new(lower::lower(loaded));
+        let fast = std::rc::Rc::new(lower::lower(loaded, crate::debug::stops(loaded, &self.sites)));
         let door = Door {
             first: fast.ops.as_ptr(),
             signature: signature(loaded.function().parameters, loaded.function().kind.into()),

@@ -6,7 +6,8 @@
 //! 1. `op` points into the [`FastCode`](super::FastCode) of `state.function`.
 //!    Lowering ends that code with an operation that does not go on, and gives
 //!    jumps only targets within it. Code is freed only by the collector, which
-//!    does not run during a chain and keeps the code of every active call.
+//!    does not run during a chain and keeps the code of every active call,
+//!    and by a change of breakpoints, which clears the callers' `resume` pointers.
 //! 2. `frame` points into `state.stack`, with the function's deepest frame and
 //!    its scratch slots above it. Calls check that; the stack is never resized
 //!    during a chain. Lowering names no other slots, as the verifier bounds them.

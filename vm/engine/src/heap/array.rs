@@ -63,6 +63,21 @@ impl Array {
         &self.elements
     }
 
+    /// The elements that it stores, each with its offset, in order.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, Value)> {
+        self.elements.iter().copied().enumerate()
+    }
+
+    /// How many [`entries`](Self::entries) there are.
+    pub fn entry_count(&self) -> usize {
+        self.elements.len()
+    }
+
+    /// Whether neither has been written since one was copied from the other.
+    pub(crate) fn shares_elements(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.elements, &other.elements)
+    }
+
     /// The element at an offset.
     pub fn get(&self, offset: usize) -> Option<Value> {
         self.elements.get(offset).copied()
@@ -199,6 +214,13 @@ impl Arrays {
 
     pub(super) fn get(&self, index: usize) -> Option<&Array> {
         self.table.get(index)
+    }
+
+    pub(super) fn footprint(&self, block: &mut dyn FnMut(Option<usize>, usize)) {
+        block(None, self.views.len() * (size_of::<View>() + size_of::<Array>()));
+        for (_, Array { elements, .. }) in self.table.iter() {
+            block(Some(Rc::as_ptr(elements).addr()), OVERHEAD_BYTES / 2 + size_of_val(elements.as_slice()));
+        }
     }
 
     /// Frees the unmarked arrays, and gives the bytes that are left.

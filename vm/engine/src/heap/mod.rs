@@ -207,6 +207,14 @@ impl Heap {
         self.row(closure, tag::CLOSURE)?.1.get(index).map(|&bits| Value(bits))
     }
 
+    pub(crate) fn footprint(&self, block: &mut dyn FnMut(Option<usize>, usize)) {
+        block(None, size_of_val(self.arena.words.as_slice()));
+        self.arrays.footprint(block);
+        for (_, text) in self.long_texts.iter() {
+            block(Some(text.bytes.as_ptr().addr()), text.bytes.len());
+        }
+    }
+
     /// At least the bytes in use: garbage counts until it is collected.
     pub(crate) fn bytes(&self) -> usize {
         self.live + self.debt

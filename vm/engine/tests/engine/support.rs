@@ -9,7 +9,7 @@ use coreloom_bytecode::{
 use coreloom_engine::{
     Bound, Context, Engine, Fallback, Heap, Kind, Options, Outcome, Runtime, Then, Trap, Value,
 };
-use coreloom_machine::{Input, Machine, MemoryHost, Source, Span, Stop, Stream};
+use coreloom_machine::{Input, Inspect, Machine, MemoryHost, Source, Span, Stop, Stream};
 
 /// Assembles functions separated by `function PARAMETERS CAPTURES`.
 ///

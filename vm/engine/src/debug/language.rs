@@ -1,0 +1,116 @@
+//! What a language adds to the debugger: its spelling of values and expressions.
+
+use coreloom_bytecode::{Module, Variable};
+use coreloom_machine::Syntax;
+
+use crate::code::FunctionInfo;
+use crate::heap::Heap;
+use crate::state::State;
+use crate::value::Value;
+
+/// A language's part in the debugger. None of it may change the run.
+pub trait Presenter {
+    /// How to colour its source.
+    fn syntax(&self) -> Syntax {
+        Syntax::default()
+    }
+
+    /// A value as the language writes it, given the [`Variable::type_name`] of
+    /// where it is, which may be empty. `None` leaves it to the engine, which
+    /// writes an array by its bounds and first elements, and a closure by its name.
+    fn show(&self, _inspector: Inspector<'_>, _value: Value, _type_name: &str) -> Option<String> {
+        None
+    }
+
+    /// The type of a value, in the words of [`Variable::type_name`], where nothing declares it.
+    fn type_of(&self, _heap: &Heap, _value: Value) -> String {
+        String::new()
+    }
+
+    /// The type of an array's elements, likewise.
+    fn element_type(&self, _heap: &Heap, _array: Value) -> String {
+        String::new()
+    }
+
+    /// What a reference of the language's own making refers to.
+    fn follow(&self, _inspector: Inspector<'_>, _reference: Value) -> Option<Value> {
+        None
+    }
+
+    /// Whether a shared global belongs among the program's variables.
+    fn shows_name(&self, _heap: &Heap, _name: &str, value: Value) -> bool {
+        value != Value::UNDEFINED
+    }
+
+    /// Rows for the machine pane, each a name and its value.
+    fn status(&self, _inspector: Inspector<'_>) -> Vec<Shown> {
+        Vec::new()
+    }
+
+    /// Whether a value counts as true in a condition.
+    fn truth(&self, _heap: &Heap, value: Value) -> Option<bool> {
+        value.as_boolean()
+    }
+
+    /// Compiles an expression or, given a `target`, an assignment to that.
+    ///
+    /// `scope` has the variables in sight, outer ones first.
+    ///
+    /// # Errors
+    /// What is wrong with the text, in one line.
+    fn compile(&self, _scope: &[&Variable], _text: &str, _target: Option<&str>) -> Result<Compiled, String> {
+        Err("this language has no expressions for the debugger".into())
+    }
+
+    /// Whether the program can load code that does not exist yet.
+    fn loads_code(&self) -> bool {
+        false
+    }
+}
+
+/// The presenter of a language that has none.
+pub(crate) struct Plain;
+
+impl Presenter for Plain {}
+
+/// A name and its value, as text.
+pub type Shown = (String, String);
+
+/// An expression or assignment from the debugger.
+#[derive(Clone, Debug)]
+pub struct Compiled {
+    /// Its entry takes one argument for each input, and returns the value.
+    pub module: Module,
+    /// The variables that it uses, as indices into the scope. Each argument is
+    /// what that variable's place holds: a reference, if it is indirect.
+    pub inputs: Vec<usize>,
+    /// The type of the value, in the words of [`Variable::type_name`].
+    pub type_name: String,
+    /// For an assignment that the code cannot make itself: the variable of the
+    /// scope whose place is to get the value.
+    pub store: Option<usize>,
+}
+
+/// A machine's values, as a [`Presenter`] sees them.
+#[derive(Clone, Copy)]
+pub struct Inspector<'a> {
+    pub(crate) state: &'a State,
+    pub(crate) presenter: &'a dyn Presenter,
+}
+
+impl<'a> Inspector<'a> {
+    /// The heap.
+    pub fn heap(self) -> &'a Heap {
+        &self.state.heap
+    }
+
+    /// What a closure is a closure of.
+    pub fn function(self, closure: Value) -> Option<FunctionInfo<'a>> {
+        self.state.code.info(self.state.heap.function_of(closure))
+    }
+
+    /// A value that a closure captured.
+    pub fn captured(self, closure: Value, index: usize) -> Option<Value> {
+        self.state.heap.captured(closure, index)
+    }
+}
