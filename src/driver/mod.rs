@@ -62,7 +62,7 @@ impl Driver<'_> {
             self.trace();
             let stop = self.machine.run(&mut self.host, fuel);
             match stop {
-                Stop::Paused => self.host.output.flush_if_stale(),
+                Stop::Paused | Stop::Trap => self.host.output.flush_if_stale(),
                 Stop::Waiting if self.host.input.is_overfull() => return Err(self.out_of_memory()),
                 Stop::Waiting => self.host.wait(),
                 Stop::OutOfMemory => return Err(self.out_of_memory()),

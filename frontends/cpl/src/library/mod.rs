@@ -16,7 +16,7 @@ mod relations;
 mod services;
 mod values;
 
-use coreloom_engine::{Context, Fallback, Heap, Outcome, Runtime, Trap, Value};
+use coreloom_engine::{Context, Fallback, Heap, Inspector, Outcome, Presenter, Runtime, Trap, Value};
 
 use self::conversation::Conversation;
 pub use self::conversation::conversation;
@@ -81,7 +81,14 @@ impl Runtime for Library {
         self.conversation.interrupt()
     }
 
-    fn describe(&self, heap: &Heap, value: Value) -> Option<String> {
+    fn presenter(&self) -> Option<&dyn Presenter> {
+        Some(self)
+    }
+}
+
+impl Presenter for Library {
+    fn show(&self, inspector: Inspector<'_>, value: Value, _: &str) -> Option<String> {
+        let heap = inspector.heap();
         let builtin = values::builtin(value).map(|builtin| format!("<{}>", builtin.name()));
         builtin.or_else(|| output::written(heap, value).ok().filter(|_| heap.record(value).is_some()))
     }
