@@ -261,7 +261,8 @@ opcodes! {
     /// `n --` Jumps to entry n of the table, counted from 0. Goes on if there is none.
     Switch = 0x63, "switch" [Table], pops 1, pushes 0, Branch;
     /// `first step limit -- first step last 0 first` Starts a loop over reals. last is
-    /// (limit−first)/step, rounded as by `narrow`. Jumps if it is negative.
+    /// (limit−first)/step, rounded as by `narrow`. Jumps if it is negative. last and the 0 are
+    /// counts, which stop at 2↑48−1 and only `count_next` can use.
     CountStart = 0x64, "count_start" [Target], pops 3, pushes 5, Branch;
     /// `first step last k v -- first step last k v` If k < last: adds 1 to k, sets v to
     /// first+k×step and jumps.

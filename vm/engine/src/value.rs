@@ -13,6 +13,7 @@
 //! │   7FFC   │ arena index                               │ string
 //! │   7FFD   │ index among long strings                  │ long string
 //! │   7FFE   │ arena index                               │ record
+//! │   7FFF   │ a whole number                            │ count of a loop
 //! ├──────────┼───────────────────────────────────────────┤
 //! │   FFF9   │ 0                                         │ undefined
 //! │   FFFA   │ arena index                               │ reference to a cell
@@ -36,6 +37,7 @@ pub(crate) mod tag {
     pub const TEXT: u16 = 0x7FFC;
     pub const LONG_TEXT: u16 = 0x7FFD;
     pub const RECORD: u16 = 0x7FFE;
+    pub const COUNT: u16 = 0x7FFF;
     pub const UNDEFINED: u16 = 0xFFF9;
     pub const CELL: u16 = 0xFFFA;
     pub const FUNCTION: u16 = 0xFFFB;
@@ -62,6 +64,8 @@ pub enum Kind {
     Boolean(bool),
     /// A kind and 32 bits, both with the meaning that the language gives them.
     Word(u16, u32),
+    /// The number of a turn of a counted loop.
+    Count(u64),
     /// A string; see [`Heap::text`](crate::Heap::text).
     Text,
     /// A language's record, plain or active; see [`Heap::record`](crate::Heap::record).
@@ -146,6 +150,20 @@ impl Value {
     #[inline]
     pub(crate) const fn boxed(tag: u16, payload: u64) -> Self {
         Self((tag as u64) << PAYLOAD_BITS | payload)
+    }
+
+    /// A whole real as a count. An integer passes from one turn of a loop to the
+    /// next through memory several times as fast as a real does.
+    #[inline(always)]
+    pub(crate) fn count(whole: f64) -> Self {
+        Self::boxed(tag::COUNT, (whole as i64).clamp(0, (1 << PAYLOAD_BITS) - 1) as u64)
+    }
+
+    /// The count after this one, also as a real, if this is a count below `last`.
+    #[inline(always)]
+    pub(crate) fn next_count(self, last: Self) -> Option<(Self, f64)> {
+        let count = self.0.wrapping_sub(Self::boxed(tag::COUNT, 0).0);
+        (count < last.payload()).then(|| (Self(self.0 + 1), (count + 1) as i64 as f64))
     }
 
     /// Its bits as a double, which is a NaN unless it is a real.

@@ -53,7 +53,7 @@ pub fn data_type(heap: &Heap, value: Value) -> Type {
         Kind::Label(..) => Type::LABEL,
         Kind::Word(..) if builtin(value).is_some_and(Builtin::is_routine) => Type::ROUTINE,
         Kind::Word(..) | Kind::Function => Type::FUNCTION,
-        Kind::Record | Kind::Undefined | Kind::Reference => Type::Never,
+        Kind::Record | Kind::Undefined | Kind::Count(_) | Kind::Reference => Type::Never,
     }
 }
 

@@ -123,6 +123,7 @@ impl Inspector<'_> {
             Kind::Real(real) if real.abs() < 1e15 && real.fract() == 0.0 => format!("{real}"),
             Kind::Real(real) => format!("{real:?}"),
             Kind::Boolean(boolean) => boolean.to_string(),
+            Kind::Count(count) => format!("turn {count}"),
             Kind::Word(kind, payload) => format!("word {kind}:{payload}"),
             Kind::Text => self.heap().text(value).map_or_else(String::new, |text| {
                 format!("{:?}", String::from_utf8_lossy(&text[..text.len().min(4 * VALUE_CHARACTERS)]))

@@ -55,20 +55,19 @@ impl State {
         let slots = &mut self.stack[slot..slot + 5];
         let last = last_turn(slots[0].number(), slots[1].number(), slots[2].number());
         require(last.is_finite())?;
-        (slots[2], slots[3], slots[4]) = (Value::real(last), Value::real(0.0), slots[0]);
+        (slots[2], slots[3], slots[4]) = (Value::count(last), Value::count(0.0), slots[0]);
         self.branch(last < 0.0, exit)
     }
 
     pub(super) fn count_next(&mut self, slot: usize, body: u32) -> Result<(), Event> {
         let slots = &mut self.stack[slot..slot + 5];
-        let again = slots[3].number() < slots[2].number();
-        if again {
-            let turn = slots[3].number() + 1.0;
+        let next = slots[3].next_count(slots[2]);
+        if let Some((count, turn)) = next {
             let value = slots[0].number() + turn * slots[1].number();
             require(value.is_finite())?;
-            (slots[3], slots[4]) = (Value::real(turn), Value::real(value));
+            (slots[3], slots[4]) = (count, Value::real(value));
         }
-        self.branch(again, body)
+        self.branch(next.is_some(), body)
     }
 
     /// Calls the closure in a slot, with the arguments above it.

@@ -2,9 +2,10 @@
 //!
 //! A jump keeps its distance and fuel in `c` and `d`; see [`Registers::jump`].
 
-use super::operations::{compare, finite, operation, place, raw};
+use super::operations::{compare, finite, operation, place};
 use super::registers::{Operation, Registers, Then};
 use crate::arithmetic::last_turn;
+use crate::value::Value;
 
 impl Registers<'_> {
     #[inline(always)]
@@ -61,8 +62,8 @@ operation! {
         let slot = registers.op().a;
         let first = registers.slot(slot);
         let last = last_turn(first.number(), registers.slot(slot + 1).number(), registers.slot(slot + 2).number());
-        registers.set_slot(slot + 2, finite(last)?);
-        registers.set_slot(slot + 3, raw(0.0));
+        registers.set_slot(slot + 2, Value::count(finite(last)?.number()));
+        registers.set_slot(slot + 3, Value::count(0.0));
         registers.set_slot(slot + 4, first);
         registers.jump_if(last < 0.0)
     }
@@ -72,15 +73,12 @@ operation! {
     /// Takes the next turn of the counted loop whose slots begin at `a`.
     CountNext |registers| {
         let slot = registers.op().a;
-        let number = |offset| registers.slot_after(slot, offset).number();
-        if number(3) < number(2) {
-            let turn = number(3) + 1.0;
-            let value = finite(number(0) + turn * number(1))?;
-            registers.set_slot_after(slot, 3, raw(turn));
-            registers.set_slot_after(slot, 4, value);
-            return registers.jump_if(true);
-        }
-        Some(Then::Next)
+        let at = |offset| registers.slot_after(slot, offset);
+        let Some((count, turn)) = at(3).next_count(at(2)) else { return Some(Then::Next) };
+        let value = finite(at(0).number() + turn * at(1).number())?;
+        registers.set_slot_after(slot, 3, count);
+        registers.set_slot_after(slot, 4, value);
+        registers.jump_if(true)
     }
 }
 

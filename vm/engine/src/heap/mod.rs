@@ -98,6 +98,7 @@ impl Heap {
             tag::BOOLEAN => Kind::Boolean(value == Value::TRUE),
             tag::WORD => Kind::Word((value.0 >> 32) as u16, value.0 as u32),
             tag::SHORT_TEXT | tag::TEXT | tag::LONG_TEXT => Kind::Text,
+            tag::COUNT => Kind::Count(value.payload()),
             tag::RECORD => Kind::Record,
             tag::CELL => Kind::Reference,
             tag::FUNCTION | tag::CLOSURE => Kind::Function,
