@@ -7,8 +7,9 @@ use proptest::test_runner::RngSeed;
 
 fn fault(text: &str, line: u32, span: Span, depth: usize) -> Fault {
     let location = Location { source: Source::new("a.cpl", text), line, span };
-    let frame =
-        |index| Some(Frame { name: format!("F{index}"), location: (index > 0).then(|| location.clone()) });
+    let frame = |index| {
+        Some(Frame { name: format!("F{index}"), location: (index > 0).then(|| location.clone()), address: 0 })
+    };
     Fault { message: "division by zero".to_owned(), backtrace: Backtrace::new(depth, frame) }
 }
 
