@@ -80,6 +80,8 @@ named! {
         Plain,
         /// `reference type j k -- reference` Refers to a field of a target of that type.
         FieldOf,
+        /// `bits word j k -- value` The word with a field replaced, in the word's own type.
+        SetField,
         /// `reference static type -- offer` An argument for a routine that may or may not call it by reference.
         Offer,
         /// `argument type -- reference` What a `ref` parameter makes of a value, offer or reference.

@@ -34,12 +34,12 @@ pub fn conversation() -> Module {
     code.push(module.import(Service::Converse.name(), 0));
     code.drop_to(depth);
     code.jump(Opcode::Jump, again);
-    // A report is outside the region, so that a failure to write it ends the conversation.
-    code.region(RegionKind::Handler, 0, failed, depth, 0);
+    code.set_depth(depth + 1);
     code.place(failed);
     code.push(module.import(Service::Report.name(), 1));
     code.drop_to(depth);
     code.jump(Opcode::Jump, again);
+    code.region(RegionKind::Handler, 0, failed, depth, 0);
     module.define_function(entry, code);
     module.finish()
 }
@@ -149,10 +149,12 @@ impl Conversation {
         self.committed = self.committed.max(count);
     }
 
-    pub fn report(&mut self, context: &mut Context<'_>) -> Result<()> {
+    /// If an error cannot be shown the conversation ends, as that error could not be shown either.
+    pub fn report(&mut self, context: &mut Context<'_>) -> Outcome {
         self.running = false;
         let report = context.last_fault().map(|fault| render_fault(fault, self.colour)).unwrap_or_default();
-        Ok(context.host.write(Stream::Error, report.as_bytes())?)
+        let written = context.host.write(Stream::Error, report.as_bytes());
+        if written.is_ok() { Outcome::Value(Value::UNDEFINED) } else { Outcome::Exit(1) }
     }
 
     /// Abandons what is being typed or obeyed.

@@ -57,6 +57,11 @@ pub fn field_of(context: &mut Context<'_>, reference: Value, held: Type, numbers
     Ok(context.heap_mut().new_active_record(FIELD, &[reference, code, low, count]))
 }
 
+pub fn set_field(context: &mut Context<'_>, bits: Value, word: Value, numbers: &[Value]) -> Result<Value> {
+    let field = Field::new(context, numbers, word_type(context, word))?;
+    Layer::Field(Type::Dynamic, field).inwards(context, bits, word)
+}
+
 /// The reference that a `ref` parameter of type `declared` makes of its argument (section 20.2).
 pub fn accept(context: &mut Context<'_>, argument: Value, declared: Type) -> Result<Value> {
     let heap = context.heap();

@@ -20,7 +20,7 @@ impl Library {
             Service::Finish => return Ok(Outcome::Exit(0)),
             Service::Converse => return self.converse(context),
             Service::Defined => self.conversation.commit(exactly::<1>(arguments)?[0]),
-            Service::Report => self.conversation.report(context)?,
+            Service::Report => return Ok(self.conversation.report(context)),
             Service::Show => output::show(context, exactly::<1>(arguments)?[0])?,
             Service::OpenLists => lists::open(context)?,
             _ => return evaluate(context, service, arguments).map(Outcome::Value),
@@ -53,6 +53,9 @@ fn evaluate(context: &mut Context<'_>, service: Service, arguments: &[Value]) ->
         }
         (Service::FieldOf, &[reference, held, ref numbers @ ..]) => {
             references::field_of(context, reference, named_type(held)?, numbers)
+        }
+        (Service::SetField, &[bits, word, ref numbers @ ..]) => {
+            references::set_field(context, bits, word, numbers)
         }
         (Service::Offer, &[reference, value, held]) => {
             Ok(references::new_offer(context.heap_mut(), reference, value, named_type(held)?))

@@ -17,13 +17,18 @@ fn check(input: &str, output: &str, errors: &[&str]) {
 
 #[test]
 fn definitions_last_and_expressions_are_shown() {
-    let input = "let x, i = 2, Index[3]\nlet f[y] ≡ xy\nx := 5\nf[i]\ni := 7.6\ni\n'a' <=> 'b'\n#o17\nx < i\n";
+    let input =
+        "let x, i = 2, Index[3]\nlet f[y] ≡ xy\nx := 5\nf[i]\ni := 7.6\ni\n'a' <=> 'b'\n#o17\nx < i\n";
     check(input, "15\n8\nab\n00000017\ntrue\n", &[]);
 }
 
 #[test]
 fn a_new_definition_hides_the_old_without_disturbing_it() {
-    check("let x = 1\nlet Live[] ≡ x and Frozen[] = x\nx := 2\nlet x = 'new'\nPrint[x, Live[], Frozen[]]\n", "new 2 1\n", &[]);
+    check(
+        "let x = 1\nlet Live[] ≡ x and Frozen[] = x\nx := 2\nlet x = 'new'\nPrint[x, Live[], Frozen[]]\n",
+        "new 2 1\n",
+        &[],
+    );
 }
 
 #[test]
@@ -59,7 +64,8 @@ fn an_unfinished_input_at_the_end_is_reported() {
 #[test]
 fn an_interrupt_abandons_a_run_or_a_half_typed_input() {
     let mut engine = start(conversation(), Options::default());
-    let mut host = MemoryHost { input_open: true, ..MemoryHost::with_input("let n = 7\nwhile true do n := n\n") };
+    let mut host =
+        MemoryHost { input_open: true, ..MemoryHost::with_input("let n = 7\nwhile true do n := n\n") };
     assert_eq!(drive(&mut engine, &mut host, 1000), Stop::Paused);
     assert!(engine.interrupt());
     host.input.extend(b"(1 +\n");

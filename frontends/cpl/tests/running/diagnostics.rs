@@ -24,22 +24,35 @@ fn misspelt_names() {
 
 #[test]
 fn names_out_of_scope() {
-    assert_snapshot!(report("let Fact[n] = n = 0 → 1, n Fact[n - 1]\nfor i = 1 to 3 do Print[i]\nPrint[i]\n"));
+    assert_snapshot!(report(
+        "let Fact[n] = n = 0 → 1, n Fact[n - 1]\nfor i = 1 to 3 do Print[i]\nPrint[i]\n"
+    ));
 }
 
 #[test]
 fn things_that_are_not_targets() {
-    assert_snapshot!(report("let n = 0\nlet Next[] = result of § n := n + 1; result is n §|\nlet s ≡ n\ns := 1\nNext := s\n"));
+    assert_snapshot!(report(
+        "let n = 0\nlet Next[] = result of § n := n + 1; result is n §|\nlet s ≡ n\ns := 1\nNext := s\n"
+    ));
 }
 
 #[test]
 fn operations_that_are_bound_to_fail() {
-    assert_snapshot!(report("let f[x] = x + 1\nPrint[f(2)]\nPrint[f[1, 2]]\nPrint['a' + 'b']\nif 1 then f[1]\n"));
+    assert_snapshot!(report(
+        "let f[x] = x + 1\nPrint[f(2)]\nPrint[f[1, 2]]\nPrint['a' + 'b']\nif 1 then f[1]\n"
+    ));
+}
+
+#[test]
+fn a_parameter_that_takes_the_type_before_it() {
+    assert_snapshot!(report("let At[vector A, n] = 0\nPrint[At[Newarray[real, (1, 2)], 1]]\n"));
 }
 
 #[test]
 fn a_failure_with_its_calls() {
-    let text = "let Mean[vector A, n] = A[n] / n\nroutine Show[n]\n  Print[Mean[Newarray[real, (1, 3)], n]]\nShow[4]\n";
-    let Stop::Fault(fault) = run(module(text), "", Options::default(), 1000).stop else { panic!("no failure") };
+    let text = "let Mean[vector A, real n] = A[n] / n\nroutine Show[n]\n  Print[Mean[Newarray[real, (1, 3)], n]]\nShow[4]\n";
+    let Stop::Fault(fault) = run(module(text), "", Options::default(), 1000).stop else {
+        panic!("no failure")
+    };
     assert_snapshot!(render_fault(&fault, false));
 }

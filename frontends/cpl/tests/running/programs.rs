@@ -28,15 +28,19 @@ fn stream(program: &str, mark: &str) -> String {
 }
 
 fn compare_errors(expected: &[(u32, &str)], found: &[(u32, String)]) -> Result<(), String> {
-    let agree = |(expected, found): (&(u32, &str), &(u32, String))| expected.0 == found.0 && found.1.contains(expected.1);
+    let agree = |(expected, found): (&(u32, &str), &(u32, String))| {
+        expected.0 == found.0 && found.1.contains(expected.1)
+    };
     let all_agree = expected.len() == found.len() && expected.iter().zip(found).all(agree);
     if all_agree { Ok(()) } else { Err(format!("expected {expected:?}, found {found:?}")) }
 }
 
 fn check(program: &str) -> Result<(), String> {
-    let (lines, compilation) = (LineIndex::new(program), coreloom_cpl::compile(&Source::new("test.cpl", program)));
+    let (lines, compilation) =
+        (LineIndex::new(program), coreloom_cpl::compile(&Source::new("test.cpl", program)));
     let errors = compilation.diagnostics.into_iter().filter(|diagnostic| diagnostic.is_error());
-    let refusals: Vec<_> = errors.map(|error| (lines.line(error.primary.span.start), error.message)).collect();
+    let refusals: Vec<_> =
+        errors.map(|error| (lines.line(error.primary.span.start), error.message)).collect();
     compare_errors(&marked(program, "||?"), &refusals)?;
     if !refusals.is_empty() {
         return Ok(());

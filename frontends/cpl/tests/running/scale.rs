@@ -40,7 +40,9 @@ fn a_type_that_is_found_at_the_end_of_a_long_recursion() {
 
 #[test]
 fn the_deepest_nesting() {
-    let nest = |open: &str, middle: &str, close: &str, depth| format!("{}{middle}{}", open.repeat(depth), close.repeat(depth));
+    let nest = |open: &str, middle: &str, close: &str, depth| {
+        format!("{}{middle}{}", open.repeat(depth), close.repeat(depth))
+    };
     let depth = MAX_NESTING as usize / 8;
     check(&format!("let x = 3\nPrint[{}]", nest("(f[] where rec f[] = ", "x", ")", depth)), "3");
     check(&format!("Print[{}]", nest("result of § result is ", "4", " §|", depth)), "4");

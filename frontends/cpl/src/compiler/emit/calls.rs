@@ -49,7 +49,7 @@ impl Emitter<'_> {
         }
         self.load_binding(function.binding);
         let spares_arrays = self.spare_arrays(arguments);
-        for (&argument, &parameter) in arguments.iter().zip(&function.parameters) {
+        for (position, (&argument, &parameter)) in arguments.iter().zip(&function.parameters).enumerate() {
             let declared = self.type_of(parameter);
             if self.program[parameter].is_alias() {
                 self.pass_by_reference(argument, declared);
@@ -57,12 +57,27 @@ impl Emitter<'_> {
                 let lent = spares_arrays && self.can_lend(argument, parameter, id);
                 self.evaluate(argument, Want { owned: !lent, ..Want::seen(declared) });
             }
+            if !self.types.of(argument).transfers_to(declared) {
+                self.blame_parameter(function, position);
+            }
         }
         self.at(span);
         self.code.op2(Opcode::Call, arguments.len() as u32, kind(function.form).into());
         if function.open {
             self.untag(self.types.result(self.program, id));
         }
+    }
+
+    /// Adds to the warning about an argument of the wrong type, which is the latest.
+    fn blame_parameter(&mut self, function: &Function, position: usize) {
+        let parameter = function.parameters[position];
+        let (declared, span) = (self.type_of(parameter), self.program[parameter].span);
+        let Some(mut warning) = self.diagnostics.pop_if(|_| span != Span::default()) else { return };
+        warning = warning.secondary(span, format!("this parameter is {}", declared.with_article()));
+        if function.parameters[..position].last().is_some_and(|&before| self.type_of(before) == declared) {
+            warning = warning.note("a type holds for all the parameters after it, until the next type");
+        }
+        self.diagnostics.push(warning);
     }
 
     fn spare_arrays(&self, expressions: &[ExprId]) -> bool {

@@ -18,8 +18,16 @@ struct Found {
     place: Target,
     held: Type,
     span: Span,
-    /// The field of it that is assigned to, if not all of it.
-    field: Option<Position>,
+    part: Part,
+}
+
+/// How much of a target is assigned to.
+#[derive(Clone, Copy, Debug)]
+enum Part {
+    Whole,
+    Field(Position),
+    /// A field of a word of unknown length, and the slots of its bit numbers.
+    UnknownField([u32; 2]),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -124,37 +132,59 @@ impl Emitter<'_> {
 
     fn find(&mut self, target: ExprId) -> Found {
         let (first, span, held) = (self.code.depth(), self.span(target), self.types.of(target));
-        let place = match (self.kind_of(target), held.width()) {
-            (&ExprKind::Name(variable), _) => Target::Variable(variable),
+        let place = match self.kind_of(target) {
+            &ExprKind::Name(variable) => Target::Variable(variable),
             _ if self.is_direct(target) => Target::Element { array: first, subscripts: self.element(target) },
-            (ExprKind::Library(_, arguments), Some(width)) if self.is_direct(arguments[0]) => {
-                let word = self.find(arguments[0]);
-                return Found { field: Some(self.position(&arguments[1..], width, span)), ..word };
+            ExprKind::Library(_, arguments) => {
+                let word = self.find_word(arguments[0]);
+                return Found { part: self.field(&arguments[1..], word.held.pattern(), span), ..word };
             }
-            _ => {
-                let held = self.shared_type(target);
-                self.reference_as(target, held, false);
-                return Found { place: Target::Reference(first), held, span, field: None };
-            }
+            _ => return self.find_by_reference(target),
         };
-        Found { place, held, span, field: None }
+        Found { place, held, span, part: Part::Whole }
+    }
+
+    /// Finds the target that a field is part of.
+    fn find_word(&mut self, word: ExprId) -> Found {
+        if self.is_direct(word) { self.find(word) } else { self.find_by_reference(word) }
+    }
+
+    fn find_by_reference(&mut self, target: ExprId) -> Found {
+        let held = self.shared_type(target);
+        self.reference_as(target, held, false);
+        Found { place: Target::Reference(self.top()), held, span: self.span(target), part: Part::Whole }
+    }
+
+    fn field(&mut self, numbers: &[ExprId], word: Type, span: Span) -> Part {
+        if let Some(width) = word.width() {
+            return Part::Field(self.position(numbers, width, span));
+        }
+        let first = self.code.depth();
+        numbers.iter().for_each(|&number| self.operand(number));
+        Part::UnknownField([first, self.top()])
     }
 
     /// Stores the top value, of type `given`.
-    fn store_found(&mut self, Found { place, held, span, field }: Found, given: Type) {
+    fn store_found(&mut self, Found { place, held, span, part }: Found, given: Type) {
         self.at(span);
-        if let Some(position) = field {
-            self.transfer_at(given, Type::LONG_LOGICAL, span);
-            self.access(place, false);
-            self.transfer(held, held.pattern());
-            self.insert_field(position, held.pattern());
-            self.transfer(held.pattern(), held);
-        } else {
-            self.transfer_at(given, held, span);
-        }
-        if held == Type::Dynamic {
-            self.access(place, false);
-            self.service(Service::TransferLike, 2);
+        self.transfer_at(given, if matches!(part, Part::Whole) { held } else { Type::LONG_LOGICAL }, span);
+        match part {
+            Part::Whole if held != Type::Dynamic => {}
+            Part::Whole => {
+                self.access(place, false);
+                self.service(Service::TransferLike, 2);
+            }
+            Part::Field(position) => {
+                self.access(place, false);
+                self.transfer(held, held.pattern());
+                self.insert_field(position, held.pattern());
+                self.transfer(held.pattern(), held);
+            }
+            Part::UnknownField(numbers) => {
+                self.access(place, false);
+                numbers.into_iter().for_each(|slot| self.load(slot));
+                self.service(Service::SetField, 4);
+            }
         }
         self.access(place, true);
     }

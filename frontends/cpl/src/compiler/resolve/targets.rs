@@ -47,7 +47,7 @@ impl Resolver<'_> {
         }
     }
 
-    /// Only a conditional that is a whole left side by itself can do without references.
+    /// A field of a field is reached by reference. So is a conditional, unless it is a whole left side by itself.
     fn mark(&mut self, target: ExprId, function: FunctionId, shared: bool, alone: bool) {
         let mut waiting = Vec::new();
         let mut next = Some((target, shared, alone));
@@ -64,7 +64,8 @@ impl Resolver<'_> {
                     waiting.extend(arms.map(|arm| (arm, shared || !alone, alone)))
                 }
                 ExprKind::Library(Builtin::Field | Builtin::Bit, ref arguments) => {
-                    next = Some((arguments[0], shared, false));
+                    let is_nested = matches!(self.program[arguments[0]].kind, ExprKind::Library(..));
+                    next = Some((arguments[0], shared || is_nested, false));
                 }
                 _ => {}
             }
