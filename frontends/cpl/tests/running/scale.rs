@@ -43,7 +43,7 @@ fn the_deepest_nesting() {
     let nest = |open: &str, middle: &str, close: &str, depth| {
         format!("{}{middle}{}", open.repeat(depth), close.repeat(depth))
     };
-    let depth = MAX_NESTING as usize / 8;
+    let depth = MAX_NESTING / 8;
     check(&format!("let x = 3\nPrint[{}]", nest("(f[] where rec f[] = ", "x", ")", depth)), "3");
     check(&format!("Print[{}]", nest("result of § result is ", "4", " §|", depth)), "4");
     check(&nest("for i = 5, 6 do § ", "Print[i]; finish", " §|", depth), "5");
