@@ -1,0 +1,18 @@
+//! The debugger without a screen: commands, breakpoints and time travel over any
+//! [`Machine`](coreloom_machine::Machine).
+//!
+//! Nothing here blocks or takes long. A front end gives a line to
+//! [`Debugger::execute`], then calls [`Debugger::advance`] until that answers
+//! [`Progress::Idle`]. After each call it shows first the new output, then the
+//! messages. Any text may hold control characters; the front end makes it printable.
+
+mod debugger;
+mod program;
+mod status;
+
+pub use debugger::Debugger;
+pub use program::{Program, Settings};
+pub use status::{
+    Breakpoint, BreakpointKind, Channel, CommandHelp, Completion, Message, Progress, Reason, Shown, State,
+    Text,
+};

@@ -1,0 +1,148 @@
+//! What the debugger tells a front end.
+
+use coreloom_machine::{Fault, Item, Location};
+
+/// The answer of [`Debugger::advance`](crate::Debugger::advance).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    /// The motion is not over: advance again.
+    Busy,
+    /// The motion goes on when there is a line of input, or its end.
+    WaitingForInput,
+    /// No motion is pending.
+    Idle,
+}
+
+/// Where the program stands.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum State {
+    /// A motion is pending.
+    Running,
+    /// Before an instruction.
+    Stopped(Reason),
+    /// Before an instruction that cannot be done, or that needs too much memory.
+    Faulted(Box<Fault>),
+    /// After the last instruction, with this status.
+    Exited(u8),
+}
+
+/// Why a motion ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    /// At the first instruction.
+    Start,
+    /// At the oldest position that history still holds.
+    Oldest,
+    /// At the breakpoint with this number.
+    Breakpoint(u32),
+    /// The watch with this number changed.
+    Watch(u32),
+    /// A step of any kind is done.
+    Step,
+    /// A call was left, by its end or its beginning.
+    Finish,
+    /// `until` came to its line, or left the frame.
+    Until,
+    /// `goto` came to its position.
+    Goto,
+    /// `why` found the change.
+    Why,
+    /// By Ctrl-C.
+    Interrupted,
+    /// The motion could not go on, and an error says why.
+    Failed,
+}
+
+/// Something said to the user. It has no final line feed, but may have several lines.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Message {
+    /// The words, without any `error:` before them.
+    pub text: String,
+    /// Whether a command was wrong or failed. The program's own fault is no such error.
+    pub is_error: bool,
+}
+
+/// Who put text on the console.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Channel {
+    /// The program, on standard output.
+    Output,
+    /// The program, on standard error.
+    Error,
+    /// The user, with the prompt if there was one.
+    Input,
+}
+
+/// A stretch of the console. It may begin or end inside a character.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Text {
+    /// Whose it is.
+    pub channel: Channel,
+    /// As the program wrote or read them.
+    pub bytes: Vec<u8>,
+}
+
+/// A breakpoint, log or watch. They share one series of numbers.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Breakpoint {
+    /// Counted from 1, and never reused.
+    pub number: u32,
+    /// What it does.
+    pub kind: BreakpointKind,
+    /// Its place as `break` takes it, or for a watch its expression.
+    pub subject: String,
+    /// Where it is in the code now loaded, if anywhere.
+    pub location: Option<Location>,
+    /// What must hold for it to act.
+    pub condition: Option<String>,
+    /// Whether it acts at all.
+    pub is_enabled: bool,
+    /// How often it has acted since the program was started.
+    pub hits: u64,
+}
+
+/// What a [`Breakpoint`] does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum BreakpointKind {
+    /// Stops.
+    Break,
+    /// Stops once, and is deleted.
+    Temporary,
+    /// Prints this expression, and goes on.
+    Log(String),
+    /// Stops when its expression changes.
+    Watch,
+}
+
+/// A watch or display, with its present value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Shown {
+    /// What `delete` takes for a watch, or `undisplay` for a display.
+    pub number: u32,
+    /// As it was typed.
+    pub expression: String,
+    /// Its value, or why it has none here.
+    pub value: Result<Item, String>,
+}
+
+/// The ways to finish the last word of a command line.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Completion {
+    /// The byte at which that word starts.
+    pub start: usize,
+    /// Whole words to put there, in order.
+    pub candidates: Vec<String>,
+}
+
+/// A row of the command table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct CommandHelp {
+    /// Such as `break`.
+    pub name: &'static str,
+    /// Such as `b`. Any unambiguous start of the name also serves.
+    pub short: &'static [&'static str],
+    /// Such as `PLACE [if CONDITION]`.
+    pub arguments: &'static str,
+    /// One line.
+    pub summary: &'static str,
+}
