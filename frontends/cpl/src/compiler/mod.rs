@@ -11,6 +11,7 @@
 mod deduce;
 mod effects;
 mod emit;
+mod probe;
 mod resolve;
 mod storage;
 mod tree;
@@ -21,6 +22,7 @@ use coreloom_bytecode::Module;
 use coreloom_machine::Source;
 use coreloom_source::Diagnostic;
 
+pub(crate) use self::probe::compile_probe;
 pub(crate) use self::resolve::{Environment, Published, Unit};
 use crate::syntax::{Symbols, parse_program};
 

@@ -110,6 +110,7 @@ fn keep(binding: &Binding, seen_inside: bool) -> Kept {
     let is_alias = binding.is_alias();
     let home = match (binding.kind, &binding.extent) {
         (_, Extent::Published(_)) => Home::Global,
+        (_, Extent::Input { .. }) => Home::Frame,
         (BindingKind::Function(function), _) => Home::Constant(function),
         (BindingKind::Copy(_), _) | (_, Extent::Repeated) => Home::Frame,
         _ if seen_inside || binding.shared && !is_alias => Home::Global,

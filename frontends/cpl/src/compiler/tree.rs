@@ -22,6 +22,8 @@ macro_rules! tables {
             pub offers: bool,
             /// Whether the functions of this program are the only ones that a variable can hold.
             pub closed: bool,
+            /// For the debugger's assignment, the parameter whose new value is the result.
+            pub stored: Option<BindingId>,
         }
 
         $(
@@ -293,6 +295,8 @@ pub enum Extent {
     Outermost,
     /// Other modules know it as the shared global of this name.
     Published(String),
+    /// The debugger passes it in: if it is to be `followed`, as a reference to its value.
+    Input { followed: bool },
 }
 
 impl Binding {
@@ -348,6 +352,7 @@ pub struct LabelScope {
 
 #[derive(Debug)]
 pub struct Label {
+    pub name: Symbol,
     pub domain: DomainId,
     /// The innermost block around it.
     pub block: BlockId,

@@ -172,6 +172,6 @@ fn published(module: &Module, variable: &Variable) -> Option<(String, Published)
     let description = variable.type_name.parse().ok().filter(|_| global.shared)?;
     Some((
         variable.name.clone(),
-        Published { global: global.name.clone(), description, indirect: variable.indirect },
+        Published { global: Some(global.name.clone()), description, indirect: variable.indirect },
     ))
 }

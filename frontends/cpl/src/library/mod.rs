@@ -11,12 +11,13 @@ mod fallback;
 mod input;
 mod lists;
 mod output;
+mod presenter;
 mod references;
 mod relations;
 mod services;
 mod values;
 
-use coreloom_engine::{Context, Fallback, Heap, Inspector, Outcome, Presenter, Runtime, Trap, Value};
+use coreloom_engine::{Context, Fallback, Heap, Outcome, Presenter, Runtime, Trap, Value};
 
 use self::conversation::Conversation;
 pub use self::conversation::conversation;
@@ -83,14 +84,6 @@ impl Runtime for Library {
 
     fn presenter(&self) -> Option<&dyn Presenter> {
         Some(self)
-    }
-}
-
-impl Presenter for Library {
-    fn show(&self, inspector: Inspector<'_>, value: Value, _: &str) -> Option<String> {
-        let heap = inspector.heap();
-        let builtin = values::builtin(value).map(|builtin| format!("<{}>", builtin.name()));
-        builtin.or_else(|| output::written(heap, value).ok().filter(|_| heap.record(value).is_some()))
     }
 }
 

@@ -15,7 +15,8 @@ pub fn written(heap: &Heap, value: Value) -> Result<String> {
     written_as(heap, value, data_type(heap, value))
 }
 
-fn written_as(heap: &Heap, value: Value, held: Type) -> Result<String> {
+/// The same for a value whose type is known to be `held`.
+pub fn written_as(heap: &Heap, value: Value, held: Type) -> Result<String> {
     if let Some(number) = as_number(heap, value) {
         return Ok(match held.width() {
             Some(width) => format!("{:0digits$o}", number.to_whole()?, digits = width as usize / 3),

@@ -6,7 +6,7 @@
 use coreloom_engine::{Context, Heap, Value};
 
 use super::bits::{Field, Pattern, word_type};
-use super::values::{named_type, tag, transfer, transfer_like, type_of, whole};
+use super::values::{as_number, named_type, tag, transfer, transfer_like, type_of, whole};
 use super::{Result, malformed};
 use crate::types::Type;
 
@@ -166,6 +166,21 @@ fn follow(context: &mut Context<'_>, reference: Value) -> Result<Path> {
         value = layer.outwards(context, value)?;
     }
     Ok(Path { end, layers, value })
+}
+
+/// What a reference refers to, found without changing the heap. A whole number does not carry its type.
+pub fn peek(heap: &Heap, reference: Value) -> Option<Value> {
+    let (mut end, mut fields) = (reference, Vec::new());
+    while let Some((wrapping, inner)) = layer(heap, end) {
+        if let Layer::Field(_, field) = wrapping {
+            fields.push(field);
+        }
+        end = inner;
+    }
+    fields.into_iter().try_rfold(heap.load(end)?, |word, field| {
+        let bits = as_number(heap, word)?.to_whole().ok()? as u64;
+        Some(Pattern { bits, word: Type::LONG_LOGICAL }.get(field).plain())
+    })
 }
 
 pub fn load(context: &mut Context<'_>, reference: Value) -> Result<Value> {

@@ -15,9 +15,11 @@ mod token;
 use coreloom_source::Diagnostic;
 
 use ast::{Expr, Section};
+pub(crate) use lexer::quoted;
 pub use parser::MAX_NESTING;
 use parser::Parser;
 pub use symbol::{Symbol, Symbols};
+pub(crate) use token::KEYWORDS;
 use token::Keyword;
 
 /// A tree, and what there is to say about its text.

@@ -21,7 +21,7 @@ macro_rules! keywords {
                 }
             }
 
-            pub(super) fn text(self) -> &'static str {
+            pub(super) const fn text(self) -> &'static str {
                 match self { $(Self::$name => $text),* }
             }
         }
@@ -38,6 +38,16 @@ keywords! {
     Then "then", To "to", True "true", Unless "unless", Until "until", Vector "vector",
     Where "where", While "while",
 }
+
+/// How the basic symbols are spelt without underlining. `Boolean` has two spellings.
+pub(crate) const KEYWORDS: [&str; Keyword::ALL.len() + 1] = {
+    let (mut words, mut index) = (["Boolean"; Keyword::ALL.len() + 1], 0);
+    while index < Keyword::ALL.len() {
+        words[index] = Keyword::ALL[index].text();
+        index += 1;
+    }
+    words
+};
 
 impl Keyword {
     pub(super) fn in_any_case(text: &str) -> Option<Self> {

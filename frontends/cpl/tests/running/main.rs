@@ -2,6 +2,7 @@
 
 mod code;
 mod conversation;
+mod debugging;
 mod diagnostics;
 mod generated;
 mod harness;

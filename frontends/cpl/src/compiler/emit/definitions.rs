@@ -67,11 +67,14 @@ impl Emitter<'_> {
         for (slot, &parameter) in (1..).zip(&function.parameters) {
             self.places[parameter.index()] = Some(slot);
             let (declared, needs_cell) = (self.type_of(parameter), self.needs_cell(parameter));
-            if !function.open && !needs_cell {
+            let followed = self.program[parameter].extent == Extent::Input { followed: true };
+            if !function.open && !needs_cell && !followed {
                 continue;
             }
             self.load(slot);
-            if self.program[parameter].is_alias() {
+            if followed {
+                self.code.op(Opcode::LoadRef);
+            } else if self.program[parameter].is_alias() {
                 self.typed_service(Service::Accept, declared);
             } else if function.open {
                 self.transfer(Type::Dynamic, declared);

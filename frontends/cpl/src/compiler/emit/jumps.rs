@@ -163,6 +163,7 @@ impl<'a> Emitter<'a> {
         let place = self.code_label(label);
         self.add_way(self.program[label].number, Way::Label(place));
         self.code.place(place);
+        self.code.mark(self.symbols.text(self.program[label].name));
     }
 
     pub(super) fn label_value(&mut self, label: LabelId) {

@@ -150,7 +150,11 @@ impl<'a> Emitter<'a> {
             Body::Expression(body) => {
                 let result = self.types.of(*body);
                 self.statement(self.extent_of(*body));
-                self.evaluate(*body, Want { tagged: function.open, returned: true, ..Want::owned(result) });
+                // The outermost program has a result only for the debugger, which just looks at it.
+                self.evaluate(
+                    *body,
+                    Want { to: result, owned: id != MAIN, tagged: function.open, returned: true },
+                );
             }
             Body::Commands(body) => self.routine_body(body),
             Body::Elsewhere(_) => {}

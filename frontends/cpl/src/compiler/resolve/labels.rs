@@ -69,7 +69,7 @@ impl Resolver<'_> {
         let domain = self.open_domain();
         let block = self.program[domain].root;
         let declare = |name: Name| {
-            let label = self.program.add(Label { domain, block, number: 0 });
+            let label = self.program.add(Label { name: name.symbol, domain, block, number: 0 });
             self.bind(Some(name.symbol), name.span, BindingKind::Label(label))
         };
         let bindings: Vec<_> = labels.into_iter().map(declare).collect();
@@ -135,7 +135,7 @@ impl Resolver<'_> {
         let BindingKind::Label(label) = self.program[binding].kind else {
             unreachable!("it was bound as a label")
         };
-        self.program[label] = Label { domain, block, number };
+        self.program[label] = Label { domain, block, number, ..self.program[label] };
         // A jump back to here would make the definitions that follow a second time.
         self.main_has_labels |= self.place.function == MAIN;
         if self.place.extent == Extent::Outermost {

@@ -8,6 +8,7 @@ mod definitions;
 mod expressions;
 mod labels;
 mod names;
+mod probe;
 mod targets;
 
 use std::collections::HashMap;
@@ -29,6 +30,8 @@ pub enum Unit<'a> {
     Commands(&'a ast::Section, &'a Environment),
     /// An expression of a conversation.
     Expression(&'a ast::Expr, &'a Environment),
+    /// The debugger's expression or, given a target, its assignment.
+    Probe { value: &'a ast::Expr, target: Option<&'a ast::Expr>, environment: &'a Environment },
 }
 
 /// Resolves a unit. The program can be run only if no error is added to `diagnostics`.
@@ -40,7 +43,9 @@ pub fn resolve(
 ) -> Program {
     let environment = match unit {
         Unit::Program(_) => None,
-        Unit::Commands(_, environment) | Unit::Expression(_, environment) => Some(environment),
+        Unit::Commands(_, environment)
+        | Unit::Expression(_, environment)
+        | Unit::Probe { environment, .. } => Some(environment),
     };
     let mut resolver = Resolver {
         program: Program {
@@ -122,16 +127,16 @@ impl Resolver<'_> {
     fn main(&mut self, unit: Unit<'_>) {
         let binding = self.bind(None, Span::default(), BindingKind::Function(MAIN));
         self.add_function(binding, Form::Routine, Vec::new());
-        let body = match unit {
-            Unit::Program(section) | Unit::Commands(section, _) => {
-                self.label_scope(labels::in_section(section), |this| this.section(section, true))
-            }
-            Unit::Expression(expression, _) => self.label_scope(Vec::new(), |this| {
+        self.program[MAIN].body = match unit {
+            Unit::Program(section) | Unit::Commands(section, _) => Body::Commands(
+                self.label_scope(labels::in_section(section), |this| this.section(section, true)),
+            ),
+            Unit::Expression(expression, _) => Body::Commands(self.label_scope(Vec::new(), |this| {
                 let command = this.show_or_call(expression);
                 this.add_command(command, expression.span)
-            }),
+            })),
+            Unit::Probe { value, target, .. } => self.probe(value, target),
         };
-        self.program[MAIN].body = Body::Commands(body);
     }
 
     fn finish(mut self) -> Program {

@@ -16,7 +16,7 @@ use crate::types::Type;
 /// Looking for a likely name reads every name, so only the first errors get a guess.
 const MAX_GUESSES: usize = 100;
 
-/// The definitions that a conversation has made so far.
+/// The definitions that a conversation has made so far, or that a stopped frame sees.
 #[derive(Clone, Debug, Default)]
 pub struct Environment {
     pub names: HashMap<String, Published>,
@@ -24,12 +24,13 @@ pub struct Environment {
     pub inputs: u64,
 }
 
-/// A definition that is kept in a shared global.
+/// A definition made outside the unit.
 #[derive(Clone, Debug)]
 pub struct Published {
-    pub global: String,
+    /// The shared global that keeps it. None if the debugger passes it in.
+    pub global: Option<String>,
     pub description: Description,
-    /// Whether the global holds a reference.
+    /// Whether its place holds a reference.
     pub indirect: bool,
 }
 
@@ -110,12 +111,19 @@ impl Resolver<'_> {
     fn define_outer(&mut self, symbol: Symbol) -> Option<BindingId> {
         let text = self.symbols.text(symbol);
         if let Some(published) = self.environment.and_then(|environment| environment.names.get(text)) {
-            return Some(self.adopt(symbol, published));
+            let binding = self.adopt(symbol, published);
+            if published.global.is_none() {
+                self.take_as_input(binding, published.indirect);
+            }
+            return Some(binding);
         }
         if text == FREESPACE {
             let description = Description::Variable(Type::LOGICAL);
             return Some(
-                self.adopt(symbol, &Published { global: text.to_owned(), description, indirect: false }),
+                self.adopt(
+                    symbol,
+                    &Published { global: Some(text.to_owned()), description, indirect: false },
+                ),
             );
         }
         let builtin = Builtin::spelt(text)?;
@@ -125,7 +133,9 @@ impl Resolver<'_> {
     fn adopt(&mut self, symbol: Symbol, published: &Published) -> BindingId {
         let binding = self.bind(Some(symbol), Span::default(), BindingKind::Faulty);
         self.program[binding].owner = MAIN;
-        self.publish(binding, published.global.clone());
+        if let Some(global) = &published.global {
+            self.publish(binding, global.clone());
+        }
         match &published.description {
             Description::Variable(held) | Description::Copy(held) => {
                 self.program[binding].kind = variable_kind(*held, published.indirect);

@@ -9,6 +9,29 @@ use crate::syntax::token::Kind;
 const LOGICAL_BITS: usize = 24;
 const LONG_LOGICAL_BITS: usize = 48;
 
+/// What may follow a bar in a string, and the character that the two stand for.
+const ESCAPES: [(char, char); 10] = [
+    ('|', '|'),
+    ('\'', '\''),
+    ('n', '\n'),
+    ('s', ' '),
+    ('t', '\t'),
+    ('b', '\x08'),
+    ('e', '\x7F'),
+    ('z', '\x03'),
+    ('u', '\x0E'),
+    ('l', '\x0F'),
+];
+
+/// The constant that stands for a string.
+pub(crate) fn quoted(text: &str) -> String {
+    let spelling = |character: char| match ESCAPES.iter().find(|escape| escape.1 == character) {
+        Some(&(letter, _)) if character != ' ' => [Some('|'), Some(letter)],
+        _ => [Some(character), None],
+    };
+    format!("'{}'", text.chars().flat_map(spelling).flatten().collect::<String>())
+}
+
 impl Lexer<'_> {
     pub(super) fn number(&mut self) {
         self.skip_plain(u8::is_ascii_digit);
@@ -125,25 +148,15 @@ impl Lexer<'_> {
         let bar = self.position - 1;
         let letter = self.rest().chars().next().filter(|&letter| letter != '\n')?;
         self.position += letter.len_utf8();
-        Some(match letter.to_ascii_lowercase() {
-            '|' | '\'' => letter,
-            'n' => '\n',
-            's' => ' ',
-            't' => '\t',
-            'b' => '\x08',
-            'e' => '\x7F',
-            'z' => '\x03',
-            'u' => '\x0E',
-            'l' => '\x0F',
-            _ => {
-                self.report.add(
-                    Diagnostic::error(span(bar, self.position), format!("unknown escape `|{letter}`"))
-                        .note("a bar may come before a bar, a quote, or one of n s t b e z u l")
-                        .suggest("for the bar itself, write it twice", span(bar, bar + 1), "||"),
-                );
-                return None;
-            }
-        })
+        let meaning = ESCAPES.iter().find(|escape| escape.0 == letter.to_ascii_lowercase());
+        if meaning.is_none() {
+            self.report.add(
+                Diagnostic::error(span(bar, self.position), format!("unknown escape `|{letter}`"))
+                    .note("a bar may come before a bar, a quote, or one of n s t b e z u l")
+                    .suggest("for the bar itself, write it twice", span(bar, bar + 1), "||"),
+            );
+        }
+        meaning.map(|escape| escape.1)
     }
 
     fn unclosed_string(&mut self) {

@@ -9,6 +9,7 @@ mod word;
 use coreloom_machine::Span;
 use coreloom_source::{Diagnostic, MAX_SOURCE_BYTES};
 
+pub(crate) use self::constant::quoted;
 use super::ast::Relation;
 use super::report::Report;
 use super::token::{Kind, Token};

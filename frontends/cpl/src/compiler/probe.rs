@@ -1,0 +1,56 @@
+//! Compiling an expression or assignment against the variables of a stopped frame.
+
+use coreloom_bytecode::Variable;
+use coreloom_engine::Compiled;
+use coreloom_machine::Source;
+use coreloom_source::Diagnostic;
+
+use super::deduce::deduce;
+use super::emit::emit;
+use super::resolve::{Environment, Published, Unit, resolve};
+use super::tree::{BindingId, MAIN};
+use crate::syntax::{Symbols, parse_expression};
+
+/// As [`Presenter::compile`](coreloom_engine::Presenter::compile).
+pub fn compile_probe(scope: &[&Variable], text: &str, target: Option<&str>) -> Result<Compiled, String> {
+    let left = target.map_or_else(String::new, |target| format!("{target} := "));
+    let source = Source::new("<expression>", format!("{left}{text}"));
+    let mut symbols = Symbols::default();
+    let target = target.map(|target| parse_expression(target, &mut symbols));
+    // The blanks make its spans those of the whole source.
+    let value = parse_expression(&(" ".repeat(left.len()) + text), &mut symbols);
+    target.iter().chain([&value]).try_for_each(|parsed| refusal(&parsed.diagnostics))?;
+
+    let environment = Environment { names: scope.iter().filter_map(|it| meaning(it)).collect(), inputs: 0 };
+    let unit = Unit::Probe {
+        value: &value.tree,
+        target: target.as_ref().map(|it| &it.tree),
+        environment: &environment,
+    };
+    let mut diagnostics = Vec::new();
+    let program = resolve(unit, &source, &symbols, &mut diagnostics);
+    refusal(&diagnostics)?;
+    let module = emit(&program, &source, &symbols, &mut diagnostics);
+    refusal(&diagnostics)?;
+
+    let in_scope = |input: BindingId| {
+        let name = symbols.text(program[input].name?);
+        scope.iter().rposition(|variable| variable.name == name && meaning(variable).is_some())
+    };
+    Ok(Compiled {
+        module,
+        inputs: program[MAIN].parameters.iter().copied().filter_map(in_scope).collect(),
+        type_name: deduce(&program).result(&program, MAIN).to_string(),
+        store: program.stored.and_then(in_scope),
+    })
+}
+
+/// A damaged image may describe a name in words that mean nothing.
+fn meaning(variable: &Variable) -> Option<(String, Published)> {
+    let (description, indirect) = (variable.type_name.parse().ok()?, variable.indirect);
+    Some((variable.name.clone(), Published { global: None, description, indirect }))
+}
+
+fn refusal(diagnostics: &[Diagnostic]) -> Result<(), String> {
+    diagnostics.iter().find(|it| it.is_error()).map_or(Ok(()), |error| Err(error.message.clone()))
+}
