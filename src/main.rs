@@ -2,10 +2,12 @@
 //!
 //! `arguments` reads the command line and `commands` has a file for each
 //! subcommand. `loader` turns a file into a program, `driver` runs it, and
-//! `host` performs its effects. Only `system` knows the operating system.
+//! `host` performs its effects; `debugging` joins these to the debugger.
+//! Only `system` knows the operating system.
 
 mod arguments;
 mod commands;
+mod debugging;
 mod driver;
 mod failure;
 mod host;

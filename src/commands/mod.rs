@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod debug;
 mod disasm;
 mod repl;
 mod run;
@@ -14,6 +15,7 @@ use crate::failure::Outcome;
 #[derive(Subcommand)]
 pub enum Command {
     Run(run::Run),
+    Debug(debug::Debug),
     Build(build::Build),
     Check(check::Check),
     Disasm(disasm::Disasm),
@@ -25,6 +27,7 @@ impl Command {
     pub fn execute(self) -> Outcome {
         match self {
             Self::Run(run) => run.execute(),
+            Self::Debug(debug) => debug.execute(),
             Self::Build(build) => build.execute(),
             Self::Check(check) => check.execute(),
             Self::Disasm(disasm) => disasm.execute(),

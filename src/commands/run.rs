@@ -19,9 +19,8 @@ use crate::messages;
 pub struct Run {
     /// The program; `-` is standard input
     file: PathBuf,
-    /// Words for the program; put `--` before them
-    #[arg(value_name = "ARGS")]
-    arguments: Vec<OsString>,
+    #[command(flatten)]
+    arguments: ProgramArguments,
     #[command(flatten)]
     loader: Loader,
     #[command(flatten)]
@@ -31,12 +30,27 @@ pub struct Run {
 impl Run {
     pub fn execute(self) -> Outcome {
         let program = self.loader.load(&self.file)?;
+        self.arguments.warn();
+        self.options.run(program, &self.file, None)
+    }
+}
+
+/// The words after the program's name.
+#[derive(Args)]
+pub struct ProgramArguments {
+    /// Words for the program; put `--` before them
+    #[arg(value_name = "ARGS")]
+    arguments: Vec<OsString>,
+}
+
+impl ProgramArguments {
+    /// Says that there are some, since no language can read them.
+    pub fn warn(&self) {
         if let Some(first) = self.arguments.first() {
             let first = first.display();
             messages::show(&messages::warning(format_args!(
                 "the program cannot read arguments, so those from `{first}` on are ignored"
             )));
         }
-        self.options.run(program, &self.file, None)
     }
 }

@@ -5,8 +5,12 @@
 //! program wrote is flushed on every way out, before any message.
 
 mod options;
+mod profile;
 
+use std::fs::File;
+use std::io::BufWriter;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use coreloom_image::Program;
 use coreloom_machine::{Backtrace, Fault, Machine, Stop, Stream};
@@ -14,8 +18,10 @@ use coreloom_source::{printable, render_fault};
 
 use crate::failure::{Failure, Outcome, Status};
 use crate::host::{Alarm, RealHost};
-use crate::{loader, messages};
-pub use options::RunOptions;
+use crate::languages::Language;
+use crate::messages;
+pub use options::{MachineOptions, RunOptions, parse_size};
+use profile::Profile;
 
 /// Instructions between looks at the clock and Ctrl-C: a few milliseconds' worth.
 const SLICE: u64 = 1 << 20;
@@ -23,13 +29,37 @@ const SLICE: u64 = 1 << 20;
 impl RunOptions {
     /// Runs the program that came from `path`. Lines typed at a prompt are kept in `history`.
     pub fn run(&self, program: Program, path: &Path, history: Option<PathBuf>) -> Outcome {
-        let machine = loader::start(program, path, self.engine())?;
-        let alarm = Alarm::new(self.timeout).map_err(|error| {
-            Failure::new(Status::Fault, format_args!("cannot catch Ctrl-C: {}", messages::reason(&error)))
-        })?;
-        let host = RealHost::new(&alarm, self.limits().memory, history);
-        Ok(Driver { options: self, machine, host, alarm: &alarm, traced: None }.finish())
+        let machine = self.machine.start(program, path)?;
+        let folded = self.profile_folded.as_deref().map(|folded| create_folded(folded, path)).transpose()?;
+        let profile = (self.profile || folded.is_some()).then(|| Profile::new(folded.is_some()));
+        let alarm = catch_alarm(self.timeout)?;
+        let host = RealHost::new(&alarm, self.machine.limits().memory, history);
+        let mut driver = Driver { options: self, machine, host, alarm: &alarm, traced: None, profile };
+        let status = driver.finish();
+        if let (Some(profile), Some(file), Some(path)) = (&driver.profile, folded, &self.profile_folded) {
+            let failure =
+                |error| Failure { status: Status::Fault, ..Failure::file(path, messages::reason(&error)) };
+            profile.write_folded(BufWriter::new(file)).map_err(failure)?;
+        }
+        Ok(status)
     }
+}
+
+/// Starts the clock, and catches Ctrl-C from now on.
+pub fn catch_alarm(timeout: Option<Duration>) -> Result<Alarm, Failure> {
+    Alarm::new(timeout).map_err(|error| {
+        Failure::new(Status::Fault, format_args!("cannot catch Ctrl-C: {}", messages::reason(&error)))
+    })
+}
+
+/// It is made before the run, so that a wrong name does not waste one.
+fn create_folded(path: &Path, program: &Path) -> Result<File, Failure> {
+    let is_program = path.canonicalize().is_ok_and(|path| program.canonicalize().is_ok_and(|it| it == path));
+    if is_program || Language::of_file(path).is_some() {
+        return Err(Failure::file(path, "the profile would be written over a program")
+            .help("give --profile-folded a name such as `stacks.folded`"));
+    }
+    File::create(path).map_err(|error| Failure::file(path, messages::reason(&error)))
 }
 
 struct Driver<'a> {
@@ -39,29 +69,37 @@ struct Driver<'a> {
     alarm: &'a Alarm,
     /// The position last traced, since an instruction that waits is begun more than once.
     traced: Option<u64>,
+    profile: Option<Profile>,
 }
 
 impl Driver<'_> {
     /// The message goes through the host too, so a full pipe cannot hold up a stopped program.
-    fn finish(mut self) -> u8 {
+    fn finish(&mut self) -> u8 {
         let outcome = self.run();
         self.host.output.flush();
         let outcome = self.check_output().and(outcome);
-        outcome.unwrap_or_else(|failure| {
-            self.host.output.resume();
-            self.host.output.finish_line();
-            self.host.output.write(Stream::Error, failure.text.as_bytes());
-            self.host.output.flush();
+        let status = outcome.unwrap_or_else(|failure| {
+            self.tell(&failure.text);
             failure.status as u8
-        })
+        });
+        if let Some(report) = self.profile.as_ref().filter(|_| self.options.profile).map(Profile::report) {
+            self.tell(&report);
+        }
+        status
+    }
+
+    fn tell(&mut self, text: &str) {
+        self.host.output.resume();
+        self.host.output.finish_line();
+        self.host.output.write(Stream::Error, text.as_bytes());
+        self.host.output.flush();
     }
 
     fn run(&mut self) -> Outcome {
         loop {
             let fuel = self.fuel()?;
             self.trace();
-            let stop = self.machine.run(&mut self.host, fuel);
-            match stop {
+            match self.run_slice(fuel) {
                 Stop::Paused | Stop::Trap => self.host.output.flush_if_stale(),
                 Stop::Waiting if self.host.input.is_overfull() => return Err(self.out_of_memory()),
                 Stop::Waiting => self.host.wait(),
@@ -79,8 +117,17 @@ impl Driver<'_> {
         }
     }
 
+    fn run_slice(&mut self, fuel: u64) -> Stop {
+        let Some(profile) = &mut self.profile else { return self.machine.run(&mut self.host, fuel) };
+        let position = self.machine.position();
+        profile.look(&*self.machine);
+        let stop = self.machine.run(&mut self.host, fuel);
+        profile.count(self.machine.position() - position);
+        stop
+    }
+
     fn fuel(&self) -> Result<u64, Failure> {
-        let slice = if self.options.trace { 1 } else { SLICE };
+        let slice = if self.options.trace || self.profile.is_some() { 1 } else { SLICE };
         let Some(most) = self.options.max_steps else { return Ok(slice) };
         match most.saturating_sub(self.machine.position()) {
             0 => Err(self.stopped(Status::Limit, format!("stopped after {most} steps (--max-steps)"))),
@@ -118,7 +165,7 @@ impl Driver<'_> {
     }
 
     fn out_of_memory(&self) -> Failure {
-        let limit = options::size_text(self.options.limits().memory);
+        let limit = options::size_text(self.options.machine.limits().memory);
         self.stopped(Status::Limit, format!("stopped for needing more than {limit} of memory (--max-memory)"))
     }
 

@@ -1,9 +1,14 @@
 //! The options of every subcommand that runs a program.
 
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use coreloom_machine::Limits;
+use coreloom_image::Program;
+use coreloom_machine::{Limits, Machine};
+
+use crate::failure::Failure;
+use crate::loader;
 
 /// How a program is run, and what stops it.
 #[derive(Args)]
@@ -11,15 +16,28 @@ pub struct RunOptions {
     /// Stop after this many instructions
     #[arg(long, value_name = "COUNT")]
     pub(super) max_steps: Option<u64>,
-    /// Stop if the program needs more memory: bytes, or a size such as 64M [default: 2G]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    max_memory: Option<usize>,
+    #[command(flatten)]
+    pub(super) machine: MachineOptions,
     /// Stop after this long: seconds, or a time such as 500ms or 2m
     #[arg(long, value_name = "TIME", value_parser = parse_time)]
     pub(super) timeout: Option<Duration>,
     /// Show each instruction on standard error before it runs
     #[arg(long)]
     pub(super) trace: bool,
+    /// At the end, show on standard error how many instructions each function and line ran
+    #[arg(long)]
+    pub(super) profile: bool,
+    /// Write the instructions of each call stack to a file, folded for flame-graph tools
+    #[arg(long, value_name = "FILE")]
+    pub(super) profile_folded: Option<PathBuf>,
+}
+
+/// How a machine is made.
+#[derive(Args)]
+pub struct MachineOptions {
+    /// Stop if the program needs more memory: bytes, or a size such as 64M [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    max_memory: Option<usize>,
     /// For tests: never use the engine's fast form
     #[arg(long, hide = true)]
     exact: bool,
@@ -28,14 +46,20 @@ pub struct RunOptions {
     collect_always: bool,
 }
 
-impl RunOptions {
-    pub(super) fn limits(&self) -> Limits {
+impl MachineOptions {
+    /// What the machine may use.
+    pub fn limits(&self) -> Limits {
         self.max_memory.map_or_else(Limits::default, |memory| Limits { memory })
     }
 
-    pub(super) fn engine(&self) -> coreloom_engine::Options {
+    /// A machine before the first instruction of the program that came from `path`.
+    pub fn start(&self, program: Program, path: &Path) -> Result<Box<dyn Machine>, Failure> {
         let (exact_only, collect_always) = (self.exact, self.collect_always);
-        coreloom_engine::Options { limits: self.limits(), exact_only, collect_always }
+        loader::start(
+            program,
+            path,
+            coreloom_engine::Options { limits: self.limits(), exact_only, collect_always },
+        )
     }
 }
 
@@ -57,7 +81,7 @@ fn quantity(text: &str) -> Option<(f64, String)> {
 }
 
 /// A size beyond what can be addressed is no limit at all, so it saturates.
-fn parse_size(text: &str) -> Result<usize, &'static str> {
+pub fn parse_size(text: &str) -> Result<usize, &'static str> {
     const EXPECTED: &str = "expected a number of bytes, or a size such as 512K, 64M or 2G";
     let (number, unit) = quantity(text).ok_or(EXPECTED)?;
     let names = |letter| matches!(unit.strip_prefix(letter), Some("" | "B" | "IB"));

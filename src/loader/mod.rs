@@ -31,6 +31,13 @@ pub struct Loader {
 impl Loader {
     /// Reads an image, or compiles source and shows its warnings. `-` is standard input.
     pub fn load(&self, path: &Path) -> Result<Program, Failure> {
+        let (program, warnings) = self.load_quietly(path)?;
+        messages::show(&warnings);
+        Ok(program)
+    }
+
+    /// As [`load`](Self::load), but gives the text of the warnings.
+    pub fn load_quietly(&self, path: &Path) -> Result<(Program, String), Failure> {
         let bytes = read(path).map_err(|error| advice::unreadable(path, &error))?;
         let named_as_image = path
             .extension()
@@ -38,7 +45,9 @@ impl Loader {
         match self.language.or_else(|| Language::of_file(path)) {
             Some(language) if !coreloom_image::is_image(&bytes) => compile(language, path, &bytes),
             None if !coreloom_image::is_image(&bytes) && !named_as_image => Err(advice::no_language(path)),
-            _ => coreloom_image::decode(&bytes).map_err(|error| Failure::file(path, error)),
+            _ => coreloom_image::decode(&bytes)
+                .map(|program| (program, String::new()))
+                .map_err(|error| Failure::file(path, error)),
         }
     }
 }
@@ -54,14 +63,13 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn compile(language: Language, path: &Path, bytes: &[u8]) -> Result<Program, Failure> {
+fn compile(language: Language, path: &Path, bytes: &[u8]) -> Result<(Program, String), Failure> {
     let source = coreloom_source::decode(&messages::file_name(path), bytes)
         .map_err(|error| Failure::new(Status::Refused, error))?;
     let (module, diagnostics) = (language.compile)(&source);
     let text = coreloom_source::render(&source, &diagnostics, !diagnostics.is_empty() && messages::colour());
     let Some(module) = module else { return Err(Failure { status: Status::Refused, text }) };
-    messages::show(&text);
-    verified(module)
+    Ok((verified(module)?, text))
 }
 
 /// Verifies what a front end made.

@@ -3,6 +3,7 @@
 mod documents;
 mod images;
 mod limits;
+mod profile;
 mod streams;
 mod support;
 mod terminal;

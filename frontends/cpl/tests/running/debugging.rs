@@ -13,7 +13,7 @@ let Twice ≡ 2x
 let rec Fact[n] = n = 0 → 1, n Fact[n - 1]
 let p = Join[1, 2] and F be function
 routine Bump[real v, logical b] ref v, b be
-§ let rec Even[n] ≡ n = 0 → v > 0, Odd[n - 1] and Odd[n] ≡ n = 0 → false, Even[n - 1]
+§ let rec § Even[n] ≡ n = 0 → v > 0, Odd[n - 1] and Odd[n] ≡ n = 0 → false, Even[n - 1] §|
   Inside: v := v + 1 §|
 Bump[x, Field[w, 1, 2]]
 Last: Print[x, i, w, A[2], Head[p]]
