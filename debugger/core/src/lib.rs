@@ -6,9 +6,14 @@
 //! [`Progress::Idle`]. After each call it shows first the new output, then the
 //! messages. Any text may hold control characters; the front end makes it printable.
 
+mod commands;
 mod debugger;
+mod motion;
+mod points;
 mod program;
 mod status;
+mod time;
+mod view;
 
 pub use debugger::Debugger;
 pub use program::{Program, Settings};

@@ -1,5 +1,7 @@
 //! What the debugger tells a front end.
 
+use std::fmt;
+
 use coreloom_machine::{Fault, Item, Location};
 
 /// The answer of [`Debugger::advance`](crate::Debugger::advance).
@@ -53,6 +55,24 @@ pub enum Reason {
     Failed,
 }
 
+impl fmt::Display for Reason {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Breakpoint(number) => return write!(formatter, "breakpoint {number}"),
+            Self::Watch(number) => return write!(formatter, "watchpoint {number}"),
+            Self::Start => "start",
+            Self::Oldest => "start of history",
+            Self::Step => "step",
+            Self::Finish => "finish",
+            Self::Until => "until",
+            Self::Goto => "goto",
+            Self::Why => "why",
+            Self::Interrupted => "interrupted",
+            Self::Failed => "error",
+        })
+    }
+}
+
 /// Something said to the user. It has no final line feed, but may have several lines.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Message {
@@ -60,6 +80,16 @@ pub struct Message {
     pub text: String,
     /// Whether a command was wrong or failed. The program's own fault is no such error.
     pub is_error: bool,
+}
+
+impl Message {
+    pub(crate) fn normal(text: impl Into<String>) -> Self {
+        Self { text: text.into(), is_error: false }
+    }
+
+    pub(crate) fn error(text: impl Into<String>) -> Self {
+        Self { text: text.into(), is_error: true }
+    }
 }
 
 /// Who put text on the console.

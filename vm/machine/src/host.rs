@@ -6,7 +6,7 @@
 use std::fmt;
 
 /// One of the program's two output streams.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stream {
     /// Standard output.
     Output,
@@ -15,7 +15,7 @@ pub enum Stream {
 }
 
 /// An effect that a machine wants.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Request<'a> {
     /// Puts out bytes. Answered by [`Reply::Done`].
     Write(Stream, &'a [u8]),

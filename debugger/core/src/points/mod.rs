@@ -1,0 +1,248 @@
+//! Breakpoints, logs and watches: the traps that they need, and what a trap means.
+//!
+//! Each keeps the user's words, and is bound again to every new machine.
+
+mod place;
+mod saved;
+
+use std::collections::{HashMap, HashSet};
+
+use coreloom_machine::{Change, Expression, Inspect, Site, Traps, Watch};
+pub(crate) use place::Place;
+pub(crate) use saved::{Action, Definition, Saved, Scope};
+
+use crate::{Breakpoint, BreakpointKind, Message, Reason, Shown, view};
+
+/// An expression's code at each address where it was needed, since names differ from place to place.
+#[derive(Default)]
+struct Compiled(HashMap<u64, Result<Expression, String>>);
+
+impl Compiled {
+    fn here(&mut self, machine: &mut dyn Inspect, text: &str) -> Result<Expression, String> {
+        self.0.entry(machine.address()).or_insert_with(|| machine.compile(0, text)).clone()
+    }
+}
+
+pub(crate) struct Point {
+    pub number: u32,
+    pub definition: Definition,
+    site: Option<Site>,
+    /// `None` for a watch whose names have not yet come into sight.
+    watch: Option<Watch>,
+    /// The addresses where they were looked for in vain.
+    tried: HashSet<u64>,
+    condition: Compiled,
+    logged: Compiled,
+    hits: u64,
+}
+
+/// A cause to stop.
+#[derive(Clone, Debug)]
+pub(crate) struct Hit {
+    pub reason: Reason,
+    /// The breakpoints and watches that acted.
+    pub numbers: Vec<u32>,
+    /// What to say after the place.
+    pub notes: Vec<Message>,
+}
+
+impl From<Reason> for Hit {
+    fn from(reason: Reason) -> Self {
+        Self { reason, numbers: Vec::new(), notes: Vec::new() }
+    }
+}
+
+/// Such as `x changed from 1 to 2`. A value's going out of existence is no change.
+pub(crate) fn describe_change(expression: &str, change: &Change) -> Option<String> {
+    let new = change.new.as_ref()?;
+    Some(match &change.old {
+        Some(old) => format!("{expression} changed from {old} to {new}"),
+        None => format!("{expression} got its first value, {new}"),
+    })
+}
+
+impl Point {
+    fn new(number: u32, definition: Definition) -> Self {
+        let (tried, condition, logged) = Default::default();
+        Self { number, definition, site: None, watch: None, tried, condition, logged, hits: 0 }
+    }
+
+    fn is_at(&self, machine: &dyn Inspect) -> bool {
+        self.definition.enabled && self.site.as_ref().is_some_and(|site| machine.is_at(site))
+    }
+
+    fn is_log(&self) -> bool {
+        matches!(self.definition.action, Action::Log { .. })
+    }
+
+    fn is_unbound_watch(&self) -> bool {
+        self.definition.enabled && self.watch.is_none() && self.definition.action.place().is_none()
+    }
+
+    fn active_watch(&self) -> Option<&Watch> {
+        self.watch.as_ref().filter(|_| self.definition.enabled)
+    }
+
+    fn holds(&mut self, machine: &mut dyn Inspect) -> Result<bool, String> {
+        let Some(text) = &self.definition.condition else { return Ok(true) };
+        let holds = self.condition.here(machine, text).and_then(|condition| machine.holds(0, &condition));
+        holds.map_err(|error| format!("the condition of breakpoint {}: {error}", self.number))
+    }
+
+    /// Joins a hit if its condition holds. One that cannot be tested stops the run too.
+    fn act(
+        &mut self,
+        machine: &mut dyn Inspect,
+        reason: Reason,
+        note: Option<String>,
+        hit: &mut Option<Hit>,
+    ) {
+        let holds = self.holds(machine);
+        if holds != Ok(false) {
+            let hit = hit.get_or_insert_with(|| reason.into());
+            hit.numbers.push(self.number);
+            hit.notes.extend(note.map(Message::normal).into_iter().chain(holds.err().map(Message::error)));
+        }
+    }
+
+    fn bind_watch(&mut self, machine: &mut dyn Inspect) -> bool {
+        let Action::Watch { expression, scope } = &self.definition.action else { return false };
+        let is_elsewhere = matches!(scope, Scope::Function(name) if *name != view::function_name(machine, 0));
+        if is_elsewhere || !self.tried.insert(machine.address()) {
+            return false;
+        }
+        let fits = |watch: &Watch| *scope != Scope::Global || !watch.expression.is_local;
+        self.watch = view::compile_watch(machine, 0, expression).ok().filter(fits);
+        self.watch.is_some()
+    }
+
+    pub fn describe(&self, machine: &dyn Inspect) -> Breakpoint {
+        let (kind, subject) = match &self.definition.action {
+            Action::Break { place, temporary: false } => (BreakpointKind::Break, place.to_string()),
+            Action::Break { place, temporary: true } => (BreakpointKind::Temporary, place.to_string()),
+            Action::Log { place, expression } => (BreakpointKind::Log(expression.clone()), place.to_string()),
+            Action::Watch { expression, .. } => (BreakpointKind::Watch, expression.clone()),
+        };
+        Breakpoint {
+            number: self.number,
+            kind,
+            subject,
+            location: self.site.as_ref().and_then(|site| machine.locate(site).ok()?),
+            condition: self.definition.condition.clone(),
+            is_enabled: self.definition.enabled,
+            hits: self.hits,
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Points {
+    pub list: Vec<Point>,
+    last_number: u32,
+}
+
+impl Points {
+    pub fn add(&mut self, definition: Definition, site: Option<Site>, watch: Option<Watch>) -> &Point {
+        self.last_number += 1;
+        self.list.push(Point { site, watch, ..Point::new(self.last_number, definition) });
+        &self.list[self.list.len() - 1]
+    }
+
+    /// Binds those from index `first` on to a new machine, and says which no longer fit it.
+    pub fn bind(&mut self, machine: &mut dyn Inspect, first: usize) -> Vec<Message> {
+        let mut notices = Vec::new();
+        for point in &mut self.list[first..] {
+            *point = Point::new(point.number, point.definition.clone());
+            point.bind_watch(machine);
+            match point.definition.action.place().map(|place| place.resolve(machine)) {
+                Some(Ok((site, _))) => point.site = Some(site),
+                Some(Err(error)) => {
+                    notices.push(Message::normal(format!("breakpoint {} is not set: {error}", point.number)));
+                }
+                None => {}
+            }
+        }
+        notices
+    }
+
+    /// In a new future, code that is loaded later may have other names at the same addresses.
+    pub fn forget_addresses(&mut self) {
+        for point in &mut self.list {
+            (point.tried, point.condition, point.logged) = Default::default();
+        }
+    }
+
+    pub fn has_unbound_watches(&self) -> bool {
+        self.list.iter().any(Point::is_unbound_watch)
+    }
+
+    /// Whether the names of some watch have just come into sight.
+    pub fn bind_watches(&mut self, machine: &mut dyn Inspect) -> bool {
+        let unbound = self.list.iter_mut().filter(|point| point.is_unbound_watch());
+        unbound.fold(false, |any, point| point.bind_watch(machine) | any)
+    }
+
+    pub fn traps(&self, depth: usize) -> Traps {
+        let enabled = self.list.iter().filter(|point| point.definition.enabled);
+        let sites = enabled.filter_map(|point| point.site.clone()).collect();
+        Traps { sites, depth, watches: self.list.iter().filter_map(Point::active_watch).cloned().collect() }
+    }
+
+    /// Adds to `hit` the breakpoints at the next instruction.
+    pub fn test_sites(&mut self, machine: &mut dyn Inspect, hit: &mut Option<Hit>) {
+        for point in &mut self.list {
+            if !point.is_log() && point.is_at(machine) {
+                point.act(machine, Reason::Breakpoint(point.number), None, hit);
+            }
+        }
+    }
+
+    /// The watches of [`traps`](Self::traps) that these changes set off.
+    pub fn test_watches(&mut self, machine: &mut dyn Inspect, changes: &[Change]) -> Option<Hit> {
+        let mut hit = None;
+        for change in changes {
+            let point =
+                self.list.iter_mut().filter(|point| point.active_watch().is_some()).nth(change.watch)?;
+            if let Action::Watch { expression, .. } = &point.definition.action
+                && let Some(note) = describe_change(expression, change)
+            {
+                point.act(machine, Reason::Watch(point.number), Some(note), &mut hit);
+            }
+        }
+        hit
+    }
+
+    /// Prints the logs at the next instruction.
+    pub fn log(&mut self, machine: &mut dyn Inspect, messages: &mut Vec<Message>) {
+        for point in &mut self.list {
+            if let Action::Log { expression, .. } = &point.definition.action
+                && point.is_at(machine)
+            {
+                let value =
+                    point.logged.here(machine, expression).and_then(|code| view::value(machine, 0, &code));
+                let place = view::place(machine, 0);
+                messages.push(Message::normal(format!("{place}: {}", view::equation(expression, &value))));
+                point.hits += 1;
+            }
+        }
+    }
+
+    /// Counts a stop, which uses up a temporary breakpoint.
+    pub fn count(&mut self, hit: &Hit) {
+        self.list.retain_mut(|point| {
+            let acted = hit.numbers.contains(&point.number);
+            point.hits += u64::from(acted);
+            !(acted && matches!(point.definition.action, Action::Break { temporary: true, .. }))
+        });
+    }
+
+    pub fn watches(&self, machine: &mut dyn Inspect) -> Vec<Shown> {
+        let show = |point: &Point| {
+            let Action::Watch { expression, .. } = &point.definition.action else { return None };
+            let watch = point.watch.as_ref().ok_or_else(|| "not yet defined".to_owned());
+            let value = watch.and_then(|watch| view::watched(machine, watch));
+            Some(Shown { number: point.number, expression: expression.clone(), value })
+        };
+        self.list.iter().filter_map(show).collect()
+    }
+}
