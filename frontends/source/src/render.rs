@@ -2,6 +2,8 @@
 //!
 //! Every report holds `FILE:LINE`, and ends in a line feed.
 
+use std::mem;
+
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Patch, Renderer, Snippet};
 use coreloom_machine::{Backtrace, Fault, Frame, Location, Source, Span};
 
@@ -37,11 +39,12 @@ pub fn render(source: &Source, diagnostics: &[Diagnostic], colour: bool) -> Stri
 
 /// Shows a run-time error: its message, its line, and the calls that led there.
 pub fn render_fault(fault: &Fault, colour: bool) -> String {
-    let mut group = Group::with_title(Level::ERROR.primary_title(message(&fault.message)));
-    if let Some(location) = fault.location() {
-        group = with_location(group, location);
-    }
-    draw(&[group], colour) + &call_stack(&fault.backtrace)
+    let title = Group::with_title(Level::ERROR.primary_title(message(&fault.message)));
+    let report = match fault.location() {
+        Some(location) => with_location(title, location),
+        None => vec![title],
+    };
+    draw(&report, colour) + &call_stack(&fault.backtrace)
 }
 
 fn draw(report: &[Group<'_>], colour: bool) -> String {
@@ -50,10 +53,10 @@ fn draw(report: &[Group<'_>], colour: bool) -> String {
 }
 
 /// The line number is believed before the span, which may be absent or damaged.
-fn with_location<'a>(group: Group<'a>, location: &'a Location) -> Group<'a> {
+fn with_location<'a>(group: Group<'a>, location: &'a Location) -> Vec<Group<'a>> {
     let file = File::new(&location.source);
     let Some(line) = file.lines.span(location.line).filter(|line| line.start < line.end) else {
-        return group.element(Origin::path(file.name).line(location.line as usize));
+        return vec![group.element(Origin::path(file.name).line(location.line as usize))];
     };
     let is_known = location.span.start < location.span.end;
     let span = if is_known && (line.start..line.end).contains(&location.span.start) {
@@ -62,7 +65,10 @@ fn with_location<'a>(group: Group<'a>, location: &'a Location) -> Group<'a> {
         let unindented = file.text[line.start as usize..line.end as usize].trim_start();
         Span::new(line.end - unindented.len() as u32, line.end)
     };
-    file.with_labels(group, &Label { span, text: String::new() }, &[])
+    let mut report = Vec::new();
+    let last = file.with_labels(&mut report, group, &Level::ERROR, &Label { span, text: String::new() }, &[]);
+    report.push(last);
+    report
 }
 
 fn call_stack(backtrace: &Backtrace) -> String {
@@ -103,9 +109,10 @@ impl<'a> File<'a> {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
         };
-        let title = Group::with_title(level.primary_title(message(&diagnostic.message)));
+        let title = Group::with_title(level.clone().primary_title(message(&diagnostic.message)));
+        let mut report = Vec::new();
         let mut main = self
-            .with_labels(title, &diagnostic.primary, &diagnostic.secondary)
+            .with_labels(&mut report, title, &level, &diagnostic.primary, &diagnostic.secondary)
             .elements(diagnostic.notes.iter().map(|note| Level::NOTE.message(message(note))));
         let mut suggestions = Vec::new();
         for help in &diagnostic.help {
@@ -115,8 +122,9 @@ impl<'a> File<'a> {
                 None => main = main.element(Level::HELP.message(advice)),
             }
         }
-        suggestions.insert(0, main);
-        suggestions
+        report.push(main);
+        report.extend(suggestions);
+        report
     }
 
     /// A replacement can be shown only if it lies within one excerpt.
@@ -126,20 +134,37 @@ impl<'a> File<'a> {
         excerpt.holds(span.end).then(|| Snippet::source(excerpt.text()).line_start(excerpt.line).patch(patch))
     }
 
-    fn with_labels(&self, mut group: Group<'a>, primary: &Label, secondary: &[Label]) -> Group<'a> {
+    /// Gives the group that is still open, and adds those before it to `report`. A cut line has
+    /// no path, and so begins a group: within one the renderer would give it an empty heading.
+    fn with_labels(
+        &self,
+        report: &mut Vec<Group<'a>>,
+        mut group: Group<'a>,
+        level: &Level<'a>,
+        primary: &Label,
+        secondary: &[Label],
+    ) -> Group<'a> {
         let excerpt = self.excerpt(primary.span);
         let (near, far): (Vec<_>, Vec<_>) =
             secondary.iter().partition(|label| excerpt.holds(label.span.start));
         if !excerpt.starts_its_line() {
             let column = excerpt.column(primary.span.start);
-            group = group.element(Origin::path(self.name.clone()).line(excerpt.line).char_column(column));
+            report
+                .push(group.element(Origin::path(self.name.clone()).line(excerpt.line).char_column(column)));
+            group = Group::with_level(level.clone());
         }
         let snippet = self
             .snippet(&excerpt, AnnotationKind::Primary, primary)
             .annotations(near.into_iter().map(|label| annotation(&excerpt, AnnotationKind::Context, label)));
-        let elsewhere =
-            |label: &Label| self.snippet(&self.excerpt(label.span), AnnotationKind::Context, label);
-        group.element(snippet).elements(far.into_iter().map(elsewhere))
+        group = group.element(snippet);
+        for label in far {
+            let excerpt = self.excerpt(label.span);
+            if !excerpt.starts_its_line() {
+                report.push(mem::replace(&mut group, Group::with_level(level.clone())));
+            }
+            group = group.element(self.snippet(&excerpt, AnnotationKind::Context, label));
+        }
+        group
     }
 
     /// The renderer works out the column after the path, rightly only from the start of a line.

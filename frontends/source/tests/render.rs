@@ -47,6 +47,18 @@ fn a_huge_line_is_cut_but_its_column_is_true() {
 }
 
 #[test]
+fn no_cut_line_has_an_empty_heading() {
+    let source = Source::new("a.cpl", "x".repeat(9000));
+    for (primary, secondary) in [(0, 5000), (5000, 0), (4000, 8000)] {
+        let error = Diagnostic::error(Span::new(primary, primary + 1), "wrong")
+            .secondary(Span::new(secondary, secondary + 1), "because");
+        let report = render(&source, &[error], false);
+        assert!(report.contains(&format!("--> a.cpl:1:{}\n", primary + 1)), "{report}");
+        assert!(report.contains("because") && report.lines().all(|row| row.trim() != ":::"), "{report}");
+    }
+}
+
+#[test]
 fn warnings_do_not_crowd_out_errors() {
     let mut diagnostics = vec![Diagnostic::warning(Span::new(0, 1), "odd"); MAX_SHOWN + 3];
     diagnostics.push(Diagnostic::error(Span::new(0, 1), "wrong"));
