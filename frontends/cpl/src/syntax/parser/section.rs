@@ -134,13 +134,12 @@ impl Parser<'_> {
                 self.advance();
             }
         }
-        let first = self.lexed.tokens[start];
-        let span = self.since(first.span);
-        match first.kind {
-            Kind::Keyword(Keyword::Let | Keyword::Routine) => {
-                Item::Definition(Definition { kind: DefinitionKind::Error(self.leading_names(start)), span })
+        let span = self.since(self.lexed.tokens[start].span);
+        match self.after_defining_word(start) {
+            Some(head) => {
+                Item::Definition(Definition { kind: DefinitionKind::Error(self.leading_names(head)), span })
             }
-            _ => Item::Command(Command { kind: CommandKind::Error, span }),
+            None => Item::Command(Command { kind: CommandKind::Error, span }),
         }
     }
 
@@ -157,12 +156,12 @@ impl Parser<'_> {
         }
     }
 
-    /// The names at the head of the definition that begins at token `start`.
+    /// The names at the head of a faulty definition, from token `start` on.
     fn leading_names(&self, start: usize) -> Vec<Name> {
-        let head = self.lexed.tokens[start..self.position].iter().take_while(|token| {
+        let head = self.lexed.tokens[..self.position].iter().skip(start).take_while(|token| {
             matches!(
                 token.kind,
-                Kind::Name(..) | Kind::Comma | Kind::Keyword(Keyword::Let | Keyword::Rec | Keyword::Routine)
+                Kind::Name(..) | Kind::Comma | Kind::Keyword(Keyword::Rec | Keyword::Routine)
             )
         });
         let name = |kind, span: Span| match kind {

@@ -16,12 +16,15 @@ const LOOK_BACK: usize = 80;
 /// Large names that the library defines, though they spell basic symbols.
 const TRANSFER_FUNCTIONS: [&str; 6] = ["Index", "Integer", "Real", "Double", "Complex", "Logical"];
 
+/// The words that begin a definition in other languages.
+const FOREIGN_DEFINERS: [&str; 3] = ["var", "local", "def"];
+
 /// What CPL has in place of another language's word.
 fn foreign_word(word: &str) -> Option<&'static str> {
     Some(match word {
         "else" | "elseif" | "elif" => "write `test b then C1 or C2` to choose between two commands",
         "begin" | "end" => "commands are grouped by `§` and `§|`, or by `$(` and `$)`",
-        "var" | "local" | "def" => "a definition begins with `let`",
+        _ if FOREIGN_DEFINERS.contains(&word) => "a definition begins with `let`",
         "print" | "write" => "the output routines are `Print[…]` and `Write[…]`",
         _ => return None,
     })
@@ -69,6 +72,19 @@ impl Parser<'_> {
             Diagnostic::error(run, format!("`{word}` is a large name, not the basic symbol `{keyword}`"))
                 .suggest("unless it is underlined, a basic symbol is in lower case", run, keyword)
         })
+    }
+
+    /// The token after the word at `start`, if that word was meant to begin a definition.
+    pub(super) fn after_defining_word(&self, start: usize) -> Option<usize> {
+        let run = match self.lexed.tokens[start].kind {
+            Kind::Keyword(Keyword::Let | Keyword::Routine) => return Some(start + 1),
+            Kind::Name(_, run) => run,
+            _ => return None,
+        };
+        let word = self.source(run);
+        let defines = FOREIGN_DEFINERS.contains(&word)
+            || matches!(Keyword::in_any_case(word), Some(Keyword::Let | Keyword::Routine));
+        defines.then(|| self.lexed.tokens.partition_point(|token| token.span.start < run.end))
     }
 
     /// Points out two tokens that were probably not meant to be read as they were.
