@@ -19,7 +19,7 @@ use super::{Library, Result};
 use crate::LANGUAGE;
 use crate::builtin::{ROUTINE_KIND, Service};
 use crate::compiler::{Compilation, Environment, Published, Unit, compile_unit};
-use crate::syntax::{Entry, Symbols, parse_entry, parse_program};
+use crate::syntax::{Entry, Symbols, Unfinished, parse_entry, parse_program};
 
 const PROMPT: &str = "cpl> ";
 const CONTINUATION_PROMPT: &str = "...> ";
@@ -52,6 +52,7 @@ pub struct Conversation {
     running: bool,
     /// The lines of an input that is not yet complete.
     typed: String,
+    unfinished: Unfinished,
     /// An input that is compiled but not yet loaded.
     compiled: Option<Arc<Verified>>,
     environment: Rc<Environment>,
@@ -96,10 +97,15 @@ impl Conversation {
         let entry = match context.host.read_line(Some(prompt)) {
             Ok(Input::Pending) => return Ok(Outcome::Wait),
             Ok(Input::Line(line)) => {
+                let start = self.typed.len();
+                if start == 0 {
+                    self.unfinished = Unfinished::default();
+                }
                 self.typed += String::from_utf8_lossy(&line).trim_end_matches(['\n', '\r']);
                 self.typed.push('\n');
-                context.charge(self.typed.len());
-                parse_entry(&self.typed, &mut symbols)
+                let should_parse = self.unfinished.add_line(&self.typed[start..]);
+                context.charge(self.typed.len() - if should_parse { 0 } else { start });
+                if should_parse { parse_entry(&self.typed, &mut symbols) } else { Entry::Incomplete }
             }
             Ok(Input::End) if self.typed.is_empty() => return Ok(Outcome::Exit(0)),
             Ok(Input::End) => Entry::Program(parse_program(&self.typed, &mut symbols)),

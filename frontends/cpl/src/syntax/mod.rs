@@ -11,6 +11,7 @@ mod symbol;
 #[cfg(test)]
 mod tests;
 mod token;
+mod unfinished;
 
 use coreloom_source::Diagnostic;
 
@@ -21,6 +22,7 @@ use parser::Parser;
 pub use symbol::{Symbol, Symbols};
 pub(crate) use token::KEYWORDS;
 use token::Keyword;
+pub(crate) use unfinished::Unfinished;
 
 /// A tree, and what there is to say about its text.
 #[derive(Debug)]

@@ -32,6 +32,11 @@ fn a_new_definition_hides_the_old_without_disturbing_it() {
 }
 
 #[test]
+fn a_long_input_ends_where_its_section_does() {
+    check(&format!("let n = 0\n§\n{}§|\nn\n", "n := n + 1\n".repeat(1000)), "1000\n", &[]);
+}
+
+#[test]
 fn every_sort_of_definition_lasts() {
     let input = "let A = Newarray[index, (1, 2)]\nlet b ≃ A[2] and c ≡ A[2] + 1\n\
         routine Bump[index n] ref n be n := n + 1\nBump[b]\nlet R = Bump\nR[b]\nc\nA\nBump\n\
