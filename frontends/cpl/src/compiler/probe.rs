@@ -51,6 +51,9 @@ fn meaning(variable: &Variable) -> Option<(String, Published)> {
     Some((variable.name.clone(), Published { global: None, description, indirect }))
 }
 
+/// The first error, with the first thing that explains it.
 fn refusal(diagnostics: &[Diagnostic]) -> Result<(), String> {
-    diagnostics.iter().find(|it| it.is_error()).map_or(Ok(()), |error| Err(error.message.clone()))
+    let Some(error) = diagnostics.iter().find(|it| it.is_error()) else { return Ok(()) };
+    let remark = error.notes.first().or(error.help.first().map(|help| &help.message));
+    Err(remark.map_or_else(|| error.message.clone(), |remark| format!("{}; {remark}", error.message)))
 }

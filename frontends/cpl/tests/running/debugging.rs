@@ -1,7 +1,7 @@
 //! What a debugger can see and change of a CPL program.
 
 use coreloom_engine::{Engine, Options};
-use coreloom_machine::{Inspect, MemoryHost, Site, Stop, Subject, Traps};
+use coreloom_machine::{Inspect, MemoryHost, Site, Stop, Subject, Traps, Watch};
 
 use crate::harness::{drive, module, start};
 
@@ -121,6 +121,22 @@ fn a_variable_that_the_program_never_changes_can_be_set() {
 }
 
 #[test]
+fn a_function_sees_no_global_that_is_out_of_scope() {
+    let program = "let x = 1\nlet Get[] ≡ x and Other[] = 0\n§ let x = 2; let Hidden[] ≡ x; Print[Hidden[]] §|\nPrint[Other[]]";
+    check(&mut stopped_at(program, Site::Name("Other".to_owned())), &[("x", "1")]);
+}
+
+#[test]
+fn a_watch_sees_a_change_at_the_end_of_a_long_string() {
+    let program = "let s = 'ab'\nfor i = 1 to 14 do s := s <=> s\nLong: s := s <=> '!'\n";
+    let mut engine = stopped_at(program, Site::Name("Long".to_owned()));
+    let watch = Watch { expression: engine.compile(0, "s").unwrap(), depth: 1 };
+    engine.set_traps(&Traps { watches: vec![watch], ..Traps::default() });
+    assert_eq!(drive(&mut engine, &mut MemoryHost::default(), FUEL), Stop::Trap);
+    assert!(engine.changes()[0].new.is_some());
+}
+
+#[test]
 fn the_compilers_own_globals_are_hidden() {
     assert_eq!(listed(&mut at_label("Last"), &Subject::Globals(0)), ["Freespace = 0"]);
 }
@@ -128,6 +144,7 @@ fn the_compilers_own_globals_are_hidden() {
 #[test]
 fn every_line_takes_a_breakpoint() {
     let engine = start(module(PROGRAM), Options::default());
+    assert_eq!(engine.frame(0).unwrap().location.unwrap().line, 1);
     // The heading of a routine has no code, so it gives its first line.
     for (line, expected) in (1..).zip([1, 2, 3, 4, 5, 7, 7, 8, 9, 10]) {
         let found = engine.locate(&Site::Line { file: "test.cpl".to_owned(), line }).unwrap();

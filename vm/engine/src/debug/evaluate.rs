@@ -140,7 +140,7 @@ impl Engine {
         target: Option<&str>,
     ) -> Result<Probe, String> {
         let frame = self.state.frame_view(index)?;
-        let (scope, linked) = (frame.scope(), &frame.loaded.linked);
+        let (scope, linked) = (self.state.scope(frame), &frame.loaded.linked);
         let compiled = self.presenter(linked.runtime).compile(&scope, text, target)?;
         Ok(Probe {
             text: text.to_owned(),

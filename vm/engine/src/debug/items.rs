@@ -89,13 +89,21 @@ pub(super) fn is_global(variable: &Variable) -> bool {
     matches!(variable.place, Place::Global(_) | Place::Function(_))
 }
 
-impl<'a> FrameView<'a> {
+impl State {
     /// The variables in sight, outer ones first: the entry function's globals, then the frame's own.
-    pub fn scope(self) -> Vec<&'a Variable> {
-        let entry = &self.loaded.linked.verified.module().functions[0];
-        let outer = entry.variables.iter().filter(|variable| self.loaded.index != 0 && is_global(variable));
-        let own = self.loaded.function().variables.iter();
-        outer.chain(own.filter(|variable| (variable.start..variable.end).contains(&self.pc))).collect()
+    ///
+    /// While the entry is the outermost call, a global is in sight only if it is so there.
+    pub(super) fn scope<'a>(&self, frame: FrameView<'a>) -> Vec<&'a Variable> {
+        let linked = &frame.loaded.linked;
+        let is_entry =
+            |loaded: &Loaded| loaded.index == 0 && loaded.linked.first_serial == linked.first_serial;
+        let entry_pc = self.site(self.callers.len()).filter(|(loaded, _)| is_entry(loaded)).map(|(_, pc)| pc);
+        let is_live = |variable: &Variable, pc| (variable.start..variable.end).contains(&pc);
+        let outer = linked.verified.module().functions[0].variables.iter().filter(|variable| {
+            frame.loaded.index != 0 && is_global(variable) && entry_pc.is_none_or(|pc| is_live(variable, pc))
+        });
+        let own = frame.loaded.function().variables.iter();
+        outer.chain(own.filter(|variable| is_live(variable, frame.pc))).collect()
     }
 }
 
@@ -213,7 +221,7 @@ impl Inspector<'_> {
                 || !is_global(variable)
                 || frame.loaded.function().variables.as_ptr_range().contains(&std::ptr::from_ref(variable))
         };
-        let wanted = frame.scope().into_iter().filter(|variable| is_own(variable) != global);
+        let wanted = self.state.scope(frame).into_iter().filter(|variable| is_own(variable) != global);
         let mut nodes: Vec<Node> = wanted
             .filter_map(|variable| self.variable_node(variable, self.state.read_place(frame, variable.place)))
             .collect();
@@ -226,7 +234,7 @@ impl Inspector<'_> {
     }
 
     fn machine(self, frame: FrameView<'_>) -> Vec<Node> {
-        let scope = frame.scope();
+        let scope = self.state.scope(frame);
         let slot = |slot: usize| {
             let variable = scope.iter().rfind(|variable| variable.place == Place::Local(slot as u32));
             let name =

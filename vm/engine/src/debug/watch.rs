@@ -152,13 +152,17 @@ impl Engine {
         {
             return None;
         }
-        // Text is too short to show all of an array, and too rounded to show all of a real.
+        // Text is too short to show all of an array or a string, and too rounded to show all of a real.
         let differs = arrays
             .is_some_and(|(new, old)| new.bounds() != old.bounds() || !new.entries().eq(old.entries()))
             || value
                 .and_then(Value::as_real)
                 .zip(watched.value.and_then(Value::as_real))
-                .is_some_and(|(new, old)| new != old);
+                .is_some_and(|(new, old)| new != old)
+            || value
+                .zip(watched.value)
+                .and_then(|(new, old)| heap.text(new).zip(heap.text(old)))
+                .is_some_and(|(new, old)| new[..] != old[..]);
         watched.value = value.map(|value| heap.copy_array(value).unwrap_or(value));
         let text = match (value, arguments) {
             (Some(value), _) => Some(text_of(self, value)),

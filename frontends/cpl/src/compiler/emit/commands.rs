@@ -68,11 +68,16 @@ impl<'a> Emitter<'a> {
                 }
             }
         }
-        self.hide_after(names);
+        // A dispatcher has other things in the slots of the names.
+        if labelled > 0 && self.program[self.domain].dispatched {
+            self.hide_after(names);
+        }
         (0..labelled).for_each(|_| self.close_block());
         if self.code.is_reachable() {
             self.code.drop_to(depth);
         }
+        // They last until their slots are dropped, so that a watch sees what the last command stored.
+        self.hide_after(names);
     }
 
     fn test(&mut self, arms: &[(Condition, CommandId)], last: Option<CommandId>) {

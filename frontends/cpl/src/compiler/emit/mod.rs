@@ -164,6 +164,8 @@ impl<'a> Emitter<'a> {
     }
 
     fn routine_body(&mut self, body: &'a LabelScope) {
+        // Whatever comes before the first command needs a line, since a debugger starts there.
+        self.at(self.program[body.command].span);
         if self.function == MAIN && self.uses_lists() {
             self.perform(Service::OpenLists, 0);
         }
