@@ -1,5 +1,6 @@
 //! Tests of the `coreloom` command as a user meets it. They are one binary, so it is linked once.
 
+mod debug;
 mod documents;
 mod images;
 mod limits;
