@@ -202,3 +202,31 @@ impl Host for Recorder<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use coreloom_machine::MemoryHost;
+
+    use super::*;
+
+    /// Whether writing these texts from the start of the record is a divergence.
+    fn diverges(journal: &mut Journal, texts: &[&[u8]], is_replay: bool) -> bool {
+        journal.cursor = Cursor::default();
+        let mut recorder =
+            Recorder { journal, world: &mut MemoryHost::default(), is_replay, has_diverged: false };
+        for text in texts {
+            recorder.perform(Request::Write(Stream::Output, text));
+        }
+        recorder.has_diverged
+    }
+
+    #[test]
+    fn a_replay_that_differs_is_noticed_and_has_no_effect() {
+        let mut journal = Journal::default();
+        assert!(!diverges(&mut journal, &[b"a"], false));
+        assert!(!diverges(&mut journal, &[b"a"], true));
+        assert!(diverges(&mut journal, &[b"b"], true));
+        assert!(diverges(&mut journal, &[b"a", b"b"], true));
+        assert_eq!(journal.take_output(), [Text { channel: Channel::Output, bytes: b"a".to_vec() }]);
+    }
+}

@@ -1,0 +1,7 @@
+//! The debugger driven by its commands, over CPL programs.
+
+mod commands;
+mod history;
+mod saved;
+mod session;
+mod walks;
