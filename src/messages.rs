@@ -12,9 +12,13 @@ use coreloom_source::printable;
 
 /// Whether messages may use colour.
 pub fn colour() -> bool {
-    env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-        && env::var_os("TERM").is_none_or(|value| value != "dumb")
-        && io::stderr().is_terminal()
+    !is_colour_declined() && io::stderr().is_terminal()
+}
+
+/// Whether the environment asks for no colour.
+pub fn is_colour_declined() -> bool {
+    env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+        || env::var_os("TERM").is_some_and(|value| value == "dumb")
 }
 
 /// A line that reports an error.

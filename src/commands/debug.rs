@@ -55,6 +55,10 @@ impl Debug {
         let input =
             self.input.as_deref().map(|path| read_input(path, self.machine.limits().memory)).transpose()?;
         let first = self.machine.start(self.loader.load(&self.file)?, &self.file)?;
+        if !(self.batch || io::stdin().is_terminal() && io::stdout().is_terminal()) {
+            let failure = Failure::new(Status::Refused, "the debugger's screen needs a terminal");
+            return Err(failure.help("add --batch to read commands from standard input"));
+        }
         self.arguments.warn();
         // The debugger owns its program, which must reach the alarm for as long as the process lives.
         let alarm = Box::leak(Box::new(catch_alarm(None)?));
@@ -67,9 +71,17 @@ impl Debug {
             debugger.give_input(&input);
             debugger.end_input();
         }
-        let has_screen = !self.batch && io::stdin().is_terminal() && io::stdout().is_terminal();
-        let _state_file = debugging::state_file(&self.file).filter(|_| has_screen);
-        Batch::new(debugger, alarm).run(&self.commands)
+        if self.batch {
+            return Batch::new(debugger, alarm).run(&self.commands);
+        }
+        let options = coreloom_tui::Options {
+            commands: self.commands,
+            state_file: debugging::state_file(&self.file),
+            no_colour: messages::is_colour_declined(),
+        };
+        coreloom_tui::run(debugger, options).map(|()| 0).map_err(|error| {
+            Failure::new(Status::Refused, format!("cannot use the terminal: {}", messages::reason(&error)))
+        })
     }
 }
 

@@ -5,6 +5,7 @@ mod documents;
 mod images;
 mod limits;
 mod profile;
+mod screen;
 mod streams;
 mod support;
 mod terminal;

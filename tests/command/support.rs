@@ -129,6 +129,11 @@ impl Watcher {
         Self { pieces, unmatched: Vec::new() }
     }
 
+    /// Waits for more output. `None` if none will come.
+    pub fn next_piece(&self) -> Option<Vec<u8>> {
+        self.pieces.recv_timeout(GIVE_UP_AFTER).ok()
+    }
+
     /// Waits for `text`, and gives what came since the last match, up to the end of this one.
     #[track_caller]
     pub fn expect(&mut self, text: &str) -> String {
@@ -137,9 +142,9 @@ impl Watcher {
                 let seen: Vec<u8> = self.unmatched.drain(..start + text.len()).collect();
                 return String::from_utf8_lossy(&seen).into_owned();
             }
-            match self.pieces.recv_timeout(GIVE_UP_AFTER) {
-                Ok(piece) => self.unmatched.extend(piece),
-                Err(_) => panic!("no {text:?} in {:?}", String::from_utf8_lossy(&self.unmatched)),
+            match self.next_piece() {
+                Some(piece) => self.unmatched.extend(piece),
+                None => panic!("no {text:?} in {:?}", String::from_utf8_lossy(&self.unmatched)),
             }
         }
     }

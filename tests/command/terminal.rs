@@ -17,6 +17,17 @@ const READY: &str = "\x1B[?2004h";
 const UP: &str = "\x1B[A";
 const LEFT: &str = "\x1B[D";
 
+/// Starts a command with all its streams on a new terminal, and gives the other end of that.
+pub fn spawn_at_terminal(mut command: Command) -> (Child, File) {
+    let near = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
+    fcntl_setfd(&near, FdFlags::CLOEXEC).and(grantpt(&near)).and(unlockpt(&near)).unwrap();
+    let name = ptsname(&near, Vec::new()).unwrap();
+    let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
+    let far = || rustix::fs::open(OsStr::from_bytes(name.as_bytes()), flags, Mode::empty()).unwrap();
+    let child = command.stdin(far()).stdout(far()).stderr(far()).spawn().unwrap();
+    (child, File::from(near))
+}
+
 struct Terminal {
     child: Child,
     keyboard: File,
@@ -24,14 +35,8 @@ struct Terminal {
 }
 
 impl Terminal {
-    fn new(mut command: Command) -> Self {
-        let near = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
-        fcntl_setfd(&near, FdFlags::CLOEXEC).and(grantpt(&near)).and(unlockpt(&near)).unwrap();
-        let name = ptsname(&near, Vec::new()).unwrap();
-        let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
-        let far = || rustix::fs::open(OsStr::from_bytes(name.as_bytes()), flags, Mode::empty()).unwrap();
-        let child = command.stdin(far()).stdout(far()).stderr(far()).spawn().unwrap();
-        let keyboard = File::from(near);
+    fn new(command: Command) -> Self {
+        let (child, keyboard) = spawn_at_terminal(command);
         Self { child, screen: Watcher::new(keyboard.try_clone().unwrap()), keyboard }
     }
 

@@ -51,6 +51,8 @@ impl Terminal {
         IS_OPEN.store(true, Ordering::SeqCst);
         terminal::enable_raw_mode()?;
         execute!(io::stdout(), EnterAlternateScreen, EnableMouseCapture, EnableBracketedPaste)?;
+        // The first poll starts to listen for resizes, which must precede the first picture.
+        event::poll(Duration::ZERO)?;
         // crossterm never returns from reading a terminal that has hung up, so a thread does it.
         thread::Builder::new().spawn(move || {
             while IS_OPEN.load(Ordering::SeqCst) {

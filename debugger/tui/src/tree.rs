@@ -55,7 +55,7 @@ pub struct Root {
     pub kind: Kind,
     /// Tells it from every other root of its tree.
     pub key: String,
-    /// Tells it from the same variable of another call.
+    /// Tells its value from others of the same name, such as those of other calls.
     pub scope: String,
     /// The subject that it is an item of, and its index there.
     pub origin: Option<(Subject, usize)>,
@@ -188,7 +188,7 @@ impl Tree {
     ) {
         let root = run.root;
         let mut add = |item: Item, path: Vec<usize>, expression: String| {
-            let key = format!("{}\0{}\0{expression}", root.scope, root.key);
+            let key = format!("{}\0{expression}", root.scope);
             self.rows.push(Row {
                 kind: root.kind,
                 is_changed: root.kind == Kind::Value && changes.note(key, &item.value),

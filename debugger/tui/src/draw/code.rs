@@ -102,7 +102,8 @@ impl Screen {
 
     /// Hollow in a caller's frame, and red at a fault.
     fn arrow(&self, is_current: bool) -> Span<'static> {
-        let mark = if self.debugger.selected_frame() == 0 { "▶" } else { "▷" };
+        let innermost = self.debugger.frames(0, 1).first().map_or(0, |frame| frame.0);
+        let mark = if self.debugger.selected_frame() <= innermost { "▶" } else { "▷" };
         match self.debugger.state() {
             _ if !is_current => Span::raw(" "),
             State::Exited(_) => Span::raw(" "),

@@ -22,7 +22,11 @@ impl Screen {
     pub(super) fn variable_roots(&mut self) -> Vec<Root> {
         let (frame, machine) = (self.debugger.selected_frame(), self.debugger.machine());
         let function = machine.frame(frame).map(|frame| frame.name).unwrap_or_default();
-        let call = format!("{function} {}", machine.depth().saturating_sub(frame));
+        // The outermost call's variables are the globals of the others.
+        let call = match machine.depth().saturating_sub(frame) {
+            0 | 1 => String::new(),
+            depth => format!("{function} {depth}"),
+        };
         let mut roots = self.roots(&Subject::Locals(frame), "local", &call);
         let globals = self.roots(&Subject::Globals(frame), "global", "");
         if !globals.is_empty() {
@@ -33,7 +37,7 @@ impl Screen {
     }
 
     pub(super) fn machine_roots(&mut self) -> Vec<Root> {
-        let roots = self.roots(&Subject::Machine, "machine", "").into_iter();
+        let roots = self.roots(&Subject::Machine, "machine", "machine").into_iter();
         roots.map(|root| Root { is_group: true, ..root }).collect()
     }
 
@@ -47,7 +51,7 @@ impl Screen {
         let root = |(index, item): (usize, Item)| {
             let count = counts.entry(item.name.clone()).and_modify(|count| *count += 1).or_insert(1);
             let (key, origin) = (format!("{label} {count} {}", item.name), Some((subject.clone(), index)));
-            Root { item, key, scope: scope.to_owned(), origin, ..Root::default() }
+            Root { item, key, scope: format!("{scope} {count}"), origin, ..Root::default() }
         };
         let mut roots: Vec<Root> = items.into_iter().enumerate().map(root).collect();
         if roots.len() == MAX_VARIABLES {
@@ -75,6 +79,7 @@ impl Screen {
             kind,
             origin: compiled.and_then(Result::ok).map(|compiled| (Subject::Expression(frame, compiled), 0)),
             removal: Some(key.clone()),
+            scope: key.clone(),
             key,
             ..Root::default()
         }
