@@ -46,7 +46,7 @@ fn the_machine_and_the_help_fit_80_columns() {
 #[test]
 fn a_million_elements_unfold_and_stay_unfolded() {
     let mut session = in_a_call();
-    session.click_on("Table = ").keys("z").shows("[2] = 4").keys("c").shows("[3] = 9");
+    session.click_on("Table = [").keys("z").shows("[2] = 4").keys("c").shows("[3] = 9");
     session.send(Event::Key(KeyCode::End.into())).shows("[1000000] = ");
 }
 
@@ -62,7 +62,7 @@ fn only_changed_values_stand_out() {
 #[test]
 fn why_goes_back_to_the_change_of_the_selected_element() {
     let mut session = in_a_call();
-    session.click_on("Table = ").keys("jw").shows("why Table[1]").shows("▶  5").shows("[1] = 0");
+    session.click_on("Table = [").keys("jw").shows("why Table[1]").shows("▶  5").shows("[1] = 0");
 }
 
 #[test]

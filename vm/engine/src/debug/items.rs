@@ -216,12 +216,21 @@ impl Inspector<'_> {
 
     fn variables(self, frame: FrameView<'_>, global: bool) -> Vec<Node> {
         // The outermost program has no variables but its globals, so it counts them as its own.
+        let outermost = &frame.loaded.linked.verified.module().functions[0].variables;
         let is_own = |variable: &Variable| {
             frame.loaded.index == 0
                 || !is_global(variable)
-                || frame.loaded.function().variables.as_ptr_range().contains(&std::ptr::from_ref(variable))
+                || !outermost.iter().any(|outer| outer.place == variable.place)
         };
-        let wanted = self.state.scope(frame).into_iter().filter(|variable| is_own(variable) != global);
+        // A function names again the globals that it uses.
+        let scope = self.state.scope(frame);
+        let is_repeat = |index: usize| {
+            let Variable { name, place, .. } = scope[index];
+            scope[..index].iter().any(|earlier| earlier.place == *place && earlier.name == *name)
+        };
+        let wanted = (0..scope.len())
+            .filter(|&index| is_own(scope[index]) != global && !is_repeat(index))
+            .map(|index| scope[index]);
         let mut nodes: Vec<Node> = wanted
             .filter_map(|variable| self.variable_node(variable, self.state.read_place(frame, variable.place)))
             .collect();
