@@ -234,6 +234,42 @@ fn a_fault_can_be_left_backwards_or_mended() {
 }
 
 #[test]
+fn the_programs_variables_outlast_it() {
+    let plain = "let x = 1\nx := 5\n";
+    let bracketed = "$( let x = 1\nx := 5 $)\n";
+    let jumping = "let x, L = 1, Last; go to L\nLast: x := 5\n";
+    let finishing = "let x = 1\nx := 5\nfinish\n";
+    for text in [plain, bracketed, jumping, finishing] {
+        Session::new(text).check(
+            "
+            > c
+            exited with status 0
+            > print x
+            x = 5
+            > why x
+            stopped at a.cpl:2 (why)
+            x changed from 1 to 5",
+        );
+    }
+}
+
+#[test]
+fn a_global_that_a_function_uses_is_listed_once() {
+    Session::new("let g = 1\nlet routine R[n] be\n  g := g + n\nR[2]\n").check(
+        "
+        > b R
+        breakpoint 1 at a.cpl:3
+        > c
+        stopped at a.cpl:3 (breakpoint 1)
+        > info locals
+        n = 2
+        > info globals
+        g = 1
+        R = routine R",
+    );
+}
+
+#[test]
 fn wrong_commands_are_errors() {
     let mut session = Session::new(SQUARES);
     let wrong = "frobnicate;re;b 0;b 99;b 99999999999;b Nowhere;b 3 if;b *x;d 1;p;p Nothing;p 1 +;set Total;\

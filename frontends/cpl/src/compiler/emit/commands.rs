@@ -19,7 +19,7 @@ impl<'a> Emitter<'a> {
             CommandKind::Assign(pairs) => self.assign(pairs, *span),
             CommandKind::Call(call) => self.routine_call(*call),
             CommandKind::Show(expression) => self.show(*expression),
-            CommandKind::Section(items) => self.section(items),
+            CommandKind::Section(items) => self.section(items, self.last_section == Some(id)),
             CommandKind::Labelled(labels, inner) => {
                 labels.iter().for_each(|&label| self.place_label(label));
                 self.command(*inner);
@@ -55,7 +55,7 @@ impl<'a> Emitter<'a> {
         self.perform(Service::Show, 1);
     }
 
-    fn section(&mut self, items: &'a [Item]) {
+    fn section(&mut self, items: &'a [Item], ends_program: bool) {
         let (depth, names) = (self.code.depth(), self.revealed.len());
         let mut labelled = 0;
         for item in items {
@@ -68,6 +68,10 @@ impl<'a> Emitter<'a> {
                 }
             }
         }
+        // It ends with its variables in place, so that a debugger can still show them.
+        if ends_program && self.code.is_reachable() {
+            self.return_nothing();
+        }
         // A dispatcher has other things in the slots of the names.
         if labelled > 0 && self.program[self.domain].dispatched {
             self.hide_after(names);
@@ -78,6 +82,20 @@ impl<'a> Emitter<'a> {
         }
         // They last until their slots are dropped, so that a watch sees what the last command stored.
         self.hide_after(names);
+    }
+
+    /// The innermost section that ends where a command does.
+    pub(super) fn final_section(&self, command: CommandId) -> Option<CommandId> {
+        let last_part = |&id: &CommandId| match &self.program[id].kind {
+            CommandKind::Labelled(_, inner) => Some(*inner),
+            CommandKind::Section(items) => match items.last()? {
+                Item::Command(last) => Some(*last),
+                Item::Definition(..) => None,
+            },
+            _ => None,
+        };
+        let is_section = |&id: &CommandId| matches!(self.program[id].kind, CommandKind::Section(_));
+        std::iter::successors(Some(command), last_part).filter(is_section).last()
     }
 
     fn test(&mut self, arms: &[(Condition, CommandId)], last: Option<CommandId>) {

@@ -71,6 +71,7 @@ pub fn emit(
         code: FunctionBuilder::new("", 0, 0),
         revealed: Vec::new(),
         published: 0,
+        last_section: None,
         breaks: Vec::new(),
         results: Vec::new(),
         domains: HashMap::new(),
@@ -110,6 +111,8 @@ struct Emitter<'a> {
     revealed: Vec<BindingId>,
     /// How many names of a conversation's input have been defined.
     published: u32,
+    /// The section with which the program ends.
+    last_section: Option<CommandId>,
     /// Where `break` goes, innermost last.
     breaks: Vec<Exit>,
     /// Where `result is` goes, innermost last.
@@ -169,8 +172,11 @@ impl<'a> Emitter<'a> {
         if self.function == MAIN && self.uses_lists() {
             self.perform(Service::OpenLists, 0);
         }
+        self.last_section = self.final_section(body.command).filter(|_| self.function == MAIN);
         self.label_scope(body);
-        self.return_nothing();
+        if self.last_section.is_none() || self.code.is_reachable() {
+            self.return_nothing();
+        }
     }
 
     fn uses_lists(&self) -> bool {
