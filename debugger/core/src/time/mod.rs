@@ -175,7 +175,12 @@ impl Timeline {
             }
             // The journal is dropped a snapshot at a time, so no one stretch may fill the cap.
             let growth = self.journal.bytes().saturating_sub(self.journal_mark);
-            if self.pace.is_snapshot_due() || growth > self.cap / FEWEST_SNAPSHOTS {
+            let is_long = growth > self.cap / FEWEST_SNAPSHOTS;
+            if is_long && self.snapshots.bytes() < self.cap / 2 {
+                // Under a small cap even one slice could, and no past would be left.
+                self.pace.slow_down();
+            }
+            if is_long || self.pace.is_snapshot_due() {
                 self.leave_snapshot(start + 1);
             }
         }

@@ -234,6 +234,14 @@ fn a_fault_can_be_left_backwards_or_mended() {
 }
 
 #[test]
+fn an_endless_recursion_can_be_examined() {
+    let mut session = Session::new("let rec F[n] = 1 + F[n + 1]\nPrint[F[1]]\n");
+    assert!(session.say("c").contains("too many calls"));
+    assert_eq!(session.say("p n"), format!("n = {}\n", coreloom_engine::MAX_CALL_DEPTH));
+    assert!(session.say("p F[1]").starts_with("error: too many calls"));
+}
+
+#[test]
 fn the_programs_variables_outlast_it() {
     let plain = "let x = 1\nx := 5\n";
     let bracketed = "$( let x = 1\nx := 5 $)\n";

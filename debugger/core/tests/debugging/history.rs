@@ -85,6 +85,14 @@ fn past_the_cap_the_oldest_part_is_dropped_with_one_notice() {
 }
 
 #[test]
+fn a_small_cap_keeps_some_past_of_a_talkative_program() {
+    let mut session = Session::new(ENDLESS);
+    session.say("set history-cap 100K");
+    session.say("si 500000");
+    assert!(session.say("rs").ends_with("(step)\n"));
+}
+
+#[test]
 fn a_cap_of_nothing_still_runs() {
     let mut session = Session::new(SQUARES);
     session.say("set history-cap 0");

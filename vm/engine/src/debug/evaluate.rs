@@ -192,10 +192,10 @@ impl Engine {
     ) -> Result<(Self, Value), String> {
         let mut copy = self.copy();
         let (floor, position) = (copy.state.callers.len() + 1, copy.state.position);
+        (copy.state.floor, copy.state.work) = (floor, 0);
         copy.state
             .call_above(closure, arguments, Then::Retry)
             .map_err(|_| "there is no room to evaluate it")?;
-        (copy.state.floor, copy.state.work) = (floor, 0);
         while copy.state.callers.len() > floor || copy.state.next().0.opcode != Opcode::Return {
             if copy.state.position - position > PROBE_FUEL || copy.state.work > PROBE_WORK {
                 return Err("the expression takes too long".into());
