@@ -172,7 +172,7 @@ impl Driver<'_> {
     /// Says where the program was, in the form of a run-time error.
     fn stopped(&self, status: Status, message: String) -> Failure {
         let backtrace = Backtrace::new(self.machine.depth(), |index| self.machine.frame(index));
-        failure(status, &Fault { message, backtrace })
+        failure(status, &Fault::new(message, backtrace))
     }
 }
 

@@ -27,7 +27,7 @@ pub struct Module {
 }
 
 impl Module {
-    /// Drops what running does not need. Lines and function names stay, for errors.
+    /// Drops what running does not need. Lines, function names and marks stay, for errors and jumps.
     pub fn strip(&mut self) {
         self.source = Source::new(self.source.name.clone(), "");
         for global in self.globals.iter_mut().filter(|global| !global.shared) {
@@ -35,7 +35,6 @@ impl Module {
         }
         for function in &mut self.functions {
             function.variables.clear();
-            function.marks.clear();
             function.lines.dedup_by_key(|entry| entry.line);
             for entry in &mut function.lines {
                 entry.span = Span::default();

@@ -171,6 +171,15 @@ opcodes! {
     LoadRef = 0x1B, "load_ref" [], pops 1, pushes 1, Next;
     /// `v reference --`
     StoreRef = 0x1C, "store_ref" [], pops 2, pushes 0, Next;
+    /// `-- reference` Refers to the binding of a name that is in force now, even while another hides it.
+    RefBinding = 0x1D, "ref_binding" [Name], pops 0, pushes 1, Next;
+    /// `base subscript… -- v` Follows references from base, takes the element if there are subscripts,
+    /// and follows references from that. It must end at plain data: not undefined, an array, a closure,
+    /// a label or an active record. The second operand is for the language's fallback.
+    Fetch = 0x1E, "fetch" [Count, Number], pops a.saturating_add(1), pushes 1, Next;
+    /// `base subscript… v --` Stores plain data in the variable or element at which `fetch` would
+    /// end, if that holds plain data or is undefined.
+    Assign = 0x1F, "assign" [Count], pops a.saturating_add(2), pushes 0, Next;
 
     /// `x y -- x+y` Like all arithmetic: on reals, with a result in the module's range.
     Add = 0x20, "add" [], pops 2, pushes 1, Next;
@@ -231,6 +240,12 @@ opcodes! {
     Or = 0x42, "or" [], pops 2, pushes 1, Next;
     /// `p q -- p≢q`
     Xor = 0x43, "xor" [], pops 2, pushes 1, Next;
+    /// `v -- p` True and false stay as they are, and a real is true unless it is 0.
+    Truth = 0x44, "truth" [], pops 1, pushes 1, Next;
+    /// `v -- p` Whether v is anything but undefined.
+    Defined = 0x45, "defined" [], pops 1, pushes 1, Next;
+    /// `v -- v` Lets anything through but undefined.
+    ExpectDefined = 0x46, "expect_defined" [], pops 1, pushes 1, Next;
 
     /// `s t -- st` Joins two strings.
     Concatenate = 0x48, "concatenate" [], pops 2, pushes 1, Next;
@@ -276,6 +291,9 @@ opcodes! {
     Return = 0x72, "return" [], pops 1, pushes 0, Leave;
     /// `argument… -- result` Calls the language's library.
     Import = 0x73, "import" [Import, Count], pops b, pushes 1, Next;
+    /// `closure --` Closes the call's dynamic blocks, and goes on in another function of the same kind
+    /// and number of parameters, which gets them as they now are.
+    Chain = 0x74, "chain" [], pops 1, pushes 0, Leave;
 
     /// `-- scope` A real that no other `new_scope` of the run gives.
     NewScope = 0x78, "new_scope" [], pops 0, pushes 1, Next;

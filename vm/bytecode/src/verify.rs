@@ -205,6 +205,7 @@ impl Walk<'_> {
         }
         match instruction.opcode {
             Opcode::StoreLocal => require(instruction.a != 0, "it stores over the callee")?,
+            Opcode::Chain => require(kept > self.function.parameters, "it has dropped a parameter")?,
             Opcode::Closure => {
                 require(
                     self.captures_of(instruction.a) == Some(instruction.b),

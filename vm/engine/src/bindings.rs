@@ -1,18 +1,37 @@
 //! Shared globals and their dynamic bindings.
 //!
 //! Binding is shallow: a name has one cell for the whole run, which always
-//! holds the binding in force, so using a name costs no search. `bind` saves the
-//! old content on a trail, and closing a block puts it back.
+//! holds the binding in force, so using a name costs no search. Each `bind` is an entry
+//! on a trail. A binding that it hides parks its value in its own entry, until
+//! the block closes. Bindings are numbered from 1 by entry; 0 is the global one.
 //!
 //! ```text
-//! a name in the arena:  [value][1 + the trail index of its binding, or 0]
+//! a name in the arena:     [value][binding in force][parked global value]
+//! reference to binding 0:  [0:16 | the name's cell:32]
+//! reference to another:    [1 | low bits of the cell:15 | binding:32]
 //! ```
+//!
+//! A reference that outlives its block refers to nothing, or at worst to a later
+//! binding at the same place on the trail.
 
 use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::heap::{Heap, Marker};
 use crate::value::{Value, tag};
+
+/// One binding of a shared global.
+#[derive(Clone, Copy, Debug)]
+pub struct Binding<'a> {
+    /// The name.
+    pub name: &'a str,
+    /// How many blocks were open when it was made.
+    pub level: usize,
+    /// As `ref_binding` gives.
+    pub reference: Value,
+    /// What it holds.
+    pub value: Value,
+}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Bindings {
@@ -25,16 +44,27 @@ pub(crate) struct Bindings {
 #[derive(Clone, Debug, Default)]
 struct Names {
     by_text: HashMap<Rc<str>, u32>,
+    by_cell: HashMap<u32, Rc<str>>,
     cells: Vec<u32>,
     bytes: usize,
 }
 
-/// What a binding hides.
+/// A binding.
 #[derive(Clone, Copy, Debug)]
 struct Saved {
-    value: Value,
+    /// Its value while another hides it.
+    parked: u64,
     cell: u32,
-    binding: u32,
+    /// The binding that it hides.
+    hidden: u32,
+}
+
+/// Marks a reference to a binding other than a global one.
+const INNER: u64 = 1 << 47;
+
+fn binding_reference(cell: u32, binding: u32) -> Value {
+    let inner = INNER | u64::from(cell & 0x7FFF) << 32 | u64::from(binding);
+    Value::boxed(tag::BINDING, if binding == 0 { cell.into() } else { inner })
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -53,12 +83,14 @@ impl Bindings {
         if let Some(&cell) = self.names[language].by_text.get(name) {
             return cell;
         }
-        let index = heap.allocate(2);
-        heap.arena.words[index..index + 2].copy_from_slice(&[Value::UNDEFINED.0, 0]);
+        let index = heap.allocate(3);
+        heap.arena.words[index..index + 3].copy_from_slice(&[Value::UNDEFINED.0, 0, 0]);
         let names = Rc::make_mut(&mut self.names[language]);
-        names.by_text.insert(name.into(), index as u32);
+        let text: Rc<str> = name.into();
+        names.by_cell.insert(index as u32, text.clone());
+        names.by_text.insert(text, index as u32);
         names.cells.push(index as u32);
-        names.bytes += name.len() + 64;
+        names.bytes += name.len() + 96;
         index as u32
     }
 
@@ -80,26 +112,86 @@ impl Bindings {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn bind(&mut self, words: &mut [u64], cell: u32, value: Value) {
-        let name = &mut words[cell as usize..][..2];
-        let binding = name[1] as u32;
-        if self.blocks.last().is_some_and(|block| binding <= block.trail_start) {
-            self.trail.push(Saved { value: Value(name[0]), cell, binding });
+        let name = &mut words[cell as usize..][..3];
+        let hidden = name[1] as u32;
+        if self.blocks.last().is_some_and(|block| hidden <= block.trail_start) {
+            match self.trail.get_mut((hidden as usize).wrapping_sub(1)) {
+                Some(saved) => saved.parked = name[0],
+                None => name[2] = name[0],
+            }
+            self.trail.push(Saved { parked: 0, cell, hidden });
             name[1] = self.trail.len() as u64;
         }
         name[0] = value.0;
     }
 
-    /// Closes the innermost `count` blocks.
+    /// A reference to the binding of a name that is in force.
     #[inline]
+    pub fn current(words: &[u64], cell: u32) -> Value {
+        binding_reference(cell, words[cell as usize + 1] as u32)
+    }
+
+    /// The cell and the binding that a reference names, while that binding lasts.
+    #[inline(always)]
+    fn decode(&self, reference: Value) -> Option<(u32, u32)> {
+        let low = reference.0 as u32;
+        if reference.0 == binding_reference(low, 0).0 {
+            return Some((low, 0));
+        }
+        let cell = self.trail.get((low as usize).wrapping_sub(1))?.cell;
+        (binding_reference(cell, low) == reference).then_some((cell, low))
+    }
+
+    #[inline(always)]
+    pub fn read(&self, words: &[u64], reference: Value) -> Option<Value> {
+        let (cell, binding) = self.decode(reference)?;
+        let name = words.get(cell as usize..)?.first_chunk::<3>()?;
+        let parked =
+            || self.trail.get((binding as usize).wrapping_sub(1)).map_or(name[2], |saved| saved.parked);
+        Some(Value(if name[1] == binding.into() { name[0] } else { parked() }))
+    }
+
+    /// False if the reference is to no binding.
+    pub fn write(&mut self, words: &mut [u64], reference: Value, value: Value) -> bool {
+        let Some((cell, binding)) = self.decode(reference) else { return false };
+        let name = &mut words[cell as usize..][..3];
+        match self.trail.get_mut((binding as usize).wrapping_sub(1)) {
+            _ if name[1] == binding.into() => name[0] = value.0,
+            Some(saved) => saved.parked = value.0,
+            None => name[2] = value.0,
+        }
+        true
+    }
+
+    /// What a reference to a binding, or to a name's cell, names.
+    pub fn describe(&self, words: &[u64], reference: Value) -> Option<Binding<'_>> {
+        let name_of = |cell: u32| self.names.iter().find_map(|names| names.by_cell.get(&cell));
+        let reference = match u32::try_from(reference.index(tag::CELL)) {
+            Ok(cell) => name_of(cell).map(|_| Self::current(words, cell))?,
+            Err(_) => reference,
+        };
+        let (cell, binding) = self.decode(reference)?;
+        let level = self.blocks.partition_point(|block| block.trail_start < binding);
+        Some(Binding { name: name_of(cell)?, level, reference, value: self.read(words, reference)? })
+    }
+
+    /// Closes the innermost `count` blocks.
+    #[inline(always)]
     pub fn leave(&mut self, words: &mut [u64], count: u32) {
         for _ in 0..count {
             let Some(block) = self.blocks.pop() else { return };
             while self.trail.len() > block.trail_start as usize
                 && let Some(saved) = self.trail.pop()
             {
-                words[saved.cell as usize..][..2].copy_from_slice(&[saved.value.0, saved.binding.into()]);
+                let name = &mut words[saved.cell as usize..][..3];
+                let hidden = self.trail.get_mut((saved.hidden as usize).wrapping_sub(1));
+                name[0] = match hidden {
+                    Some(hidden) => std::mem::take(&mut hidden.parked),
+                    None => std::mem::take(&mut name[2]),
+                };
+                name[1] = saved.hidden.into();
             }
             if let Some((language, known)) = block.sealed {
                 self.forget_newer_names(words, language.into(), known as usize);
@@ -120,32 +212,24 @@ impl Bindings {
         self.blocks.len()
     }
 
-    /// A language's names, in order, each with the value in force.
-    pub fn values(&self, heap: &Heap, language: usize) -> Vec<(&str, Value)> {
-        let names = self.names.get(language).into_iter().flat_map(|names| &names.by_text);
-        let mut values: Vec<_> =
-            names.map(|(name, &cell)| (&**name, Value(heap.arena.words[cell as usize]))).collect();
-        values.sort_unstable_by_key(|&(name, _)| name);
-        values
+    /// The binding in force of each of a language's names, in order of name.
+    pub fn all(&self, words: &[u64], language: usize) -> Vec<Binding<'_>> {
+        let cells = self.names.get(language).into_iter().flat_map(|names| &names.cells);
+        let mut all: Vec<_> =
+            cells.filter_map(|&cell| self.describe(words, Self::current(words, cell))).collect();
+        all.sort_unstable_by_key(|binding| binding.name);
+        all
     }
 
-    /// The latest bindings, newest first, each with its name, level and value.
-    pub fn chain(&self, heap: &Heap, most: usize) -> Vec<(&str, usize, Value)> {
-        let names = self.names.iter().flat_map(|names| &names.by_text);
-        let names: HashMap<u32, &str> = names.map(|(name, &cell)| (cell, &**name)).collect();
-        let mut hidden = HashMap::new();
-        let describe = |(index, saved): (usize, &Saved)| {
-            let value = hidden
-                .insert(saved.cell, saved.value)
-                .unwrap_or(Value(heap.arena.words[saved.cell as usize]));
-            (names[&saved.cell], self.level_of(index), value)
-        };
-        self.trail.iter().enumerate().rev().take(most).map(describe).collect()
-    }
-
-    /// The level of the block that made an entry of the trail.
-    fn level_of(&self, entry: usize) -> usize {
-        self.blocks.partition_point(|block| block.trail_start as usize <= entry)
+    /// The bindings of the blocks up to a level, newest first.
+    pub fn chain(&self, words: &[u64], level: usize) -> impl Iterator<Item = Binding<'_>> {
+        let end = self.blocks.get(level).map_or(self.trail.len(), |block| block.trail_start as usize);
+        let references = self.trail[..end]
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(index, saved)| binding_reference(saved.cell, index as u32 + 1));
+        references.filter_map(move |reference| self.describe(words, reference))
     }
 
     /// The bytes that opening a sealed block takes.
@@ -169,8 +253,9 @@ impl Bindings {
         for &cell in self.names.iter().flat_map(|names| &names.cells) {
             marker.cell(cell);
             marker.cell(cell + 1);
+            marker.cell(cell + 2);
         }
-        self.trail.iter().for_each(|saved| marker.root(saved.value));
+        self.trail.iter().for_each(|saved| marker.root(Value(saved.parked)));
     }
 
     pub fn bytes(&self) -> usize {

@@ -99,6 +99,10 @@ impl Linked {
 }
 
 impl Loaded {
+    pub fn info(&self) -> FunctionInfo<'_> {
+        FunctionInfo { module: &self.linked.verified, index: self.index, function: self.function() }
+    }
+
     #[inline]
     pub fn function(&self) -> &Function {
         &self.linked.verified.module().functions[self.index]
@@ -164,12 +168,7 @@ impl Code {
     }
 
     pub fn info(&self, function: usize) -> Option<FunctionInfo<'_>> {
-        let loaded = self.get(function)?;
-        Some(FunctionInfo {
-            module: &loaded.linked.verified,
-            index: loaded.index,
-            function: loaded.function(),
-        })
+        self.get(function).map(Loaded::info)
     }
 
     /// Marks the modules of the functions that the marker has reached, frees all

@@ -7,11 +7,12 @@
 use std::sync::Arc;
 
 use coreloom_bytecode::{Instruction, Verified};
-use coreloom_machine::{Backtrace, Fault, Host, HostError};
+use coreloom_machine::{Backtrace, Fault, Host, HostError, Report};
 
 use crate::code::{FunctionInfo, LoadError};
-use crate::debug::Presenter;
+use crate::debug::{Plain, Presenter};
 use crate::heap::{Heap, OutOfMemory};
+use crate::inspector::Inspector;
 use crate::state::State;
 use crate::value::Value;
 
@@ -104,6 +105,16 @@ pub enum Outcome {
         /// What becomes of its result.
         then: Then,
     },
+    /// End an active call and all above it, and make another in its place. What
+    /// that returns goes to the same caller.
+    Replace {
+        /// The call, counted from 0 for the innermost.
+        call: usize,
+        /// The closure, of any kind.
+        callee: Value,
+        /// As many as it has parameters.
+        arguments: Vec<Value>,
+    },
     /// Do as `go_to` does with this label.
     GoTo(Value),
     /// The host is not ready. The instruction is tried again on the next run, at no cost.
@@ -121,6 +132,8 @@ pub enum Then {
     Operand(u16),
     /// It is dropped, and the instruction is tried again.
     Retry,
+    /// As `Retry` if it is undefined, and otherwise as `Complete`.
+    Resume,
 }
 
 /// Why a [`Runtime`] could not serve an instruction.
@@ -133,6 +146,13 @@ pub enum Trap {
         message: String,
         /// What a handler is to get.
         condition: Option<Value>,
+    },
+    /// An error that no handler takes, with which the run ends in the language's own words.
+    Fatal {
+        /// What went wrong, without the place.
+        message: String,
+        /// How the run ends.
+        report: Report,
     },
     /// The engine collects and tries the instruction once more, so whatever can
     /// give this must come before the instruction's other effects.
@@ -186,6 +206,21 @@ impl Context<'_> {
     /// The heap, to allocate or store.
     pub fn heap_mut(&mut self) -> &mut Heap {
         &mut self.state.heap
+    }
+
+    /// The machine's values and calls.
+    pub fn inspect(&self) -> Inspector<'_> {
+        Inspector { state: self.state, presenter: &Plain, runtime: self.runtime }
+    }
+
+    /// Stores in a cell, element or binding; false if this refers to none.
+    pub fn write(&mut self, reference: Value, value: Value) -> Result<bool, OutOfMemory> {
+        self.state.write(reference, value)
+    }
+
+    /// Sets the predicacy flag.
+    pub fn set_predicacy(&mut self, success: bool) {
+        self.state.predicacy = success;
     }
 
     /// Replaces an operand of the instruction, counted from 0, for [`Outcome::Retry`].

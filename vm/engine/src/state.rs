@@ -20,7 +20,7 @@ use crate::value::Value;
 /// their calls may take several of the engine's.
 pub const MAX_CALL_DEPTH: usize = 500_000;
 
-/// Further calls for the debugger's expressions, so that an endless recursion can be examined.
+/// How many more a library or the debugger may make, so that an overflow can be handled and examined.
 const SPARE_CALLS: usize = 1_000;
 
 /// The most slots in all frames together (512 MiB), so that endless recursion
@@ -143,8 +143,7 @@ impl State {
     /// Makes the stack long enough for a frame at `base`, and room for its caller.
     pub fn make_room_for_call(&mut self, base: usize, max_depth: u32) -> Result<(), NoRoom> {
         let needed = base + max_depth as usize + SCRATCH_SLOTS;
-        let most_calls = if self.floor > 0 { MAX_CALL_DEPTH + SPARE_CALLS } else { MAX_CALL_DEPTH };
-        if needed > MAX_STACK_SLOTS || self.callers.len() >= most_calls {
+        if needed > MAX_STACK_SLOTS || self.callers.len() >= MAX_CALL_DEPTH + SPARE_CALLS {
             return Err(NoRoom::Overflow);
         }
         if needed > self.stack.len() {

@@ -21,6 +21,7 @@
 //! │   FFFC   │ arena index                               │ closure
 //! │   FFFD   │ index among arrays                        │ array
 //! │   FFFE   │ arena index                               │ active record
+//! │   FFFF   │ see `bindings`                            │ reference to a binding
 //! └──────────┴───────────────────────────────────────────┘
 //! ```
 //!
@@ -44,6 +45,7 @@ pub(crate) mod tag {
     pub const CLOSURE: u16 = 0xFFFC;
     pub const ARRAY: u16 = 0xFFFD;
     pub const ACTIVE: u16 = 0xFFFE;
+    pub const BINDING: u16 = 0xFFFF;
 }
 
 const PAYLOAD_BITS: u32 = 48;
@@ -72,7 +74,7 @@ pub enum Kind {
     Record,
     /// The content of a variable that was never set.
     Undefined,
-    /// A variable or element; see [`Heap::load`](crate::Heap::load).
+    /// A variable or element; see [`Inspector::read`](crate::Inspector::read).
     Reference,
     /// A closure; see [`Context::function`](crate::Context::function).
     Function,
@@ -123,6 +125,12 @@ impl Value {
         (self.0 | 1 == Self::TRUE.0).then_some(self.0 & 1 == 1)
     }
 
+    /// The result of `truth`.
+    #[inline]
+    pub(crate) fn truth(self) -> Option<bool> {
+        self.as_boolean().or_else(|| self.as_real().map(|real| real != 0.0))
+    }
+
     /// The kind and payload of the word that it is.
     #[inline]
     pub fn as_word(self) -> Option<(u16, u32)> {
@@ -145,6 +153,12 @@ impl Value {
     #[inline]
     pub fn is_plain(self) -> bool {
         self.0 < Self::UNDEFINED.0
+    }
+
+    /// Whether it is data or undefined, so that assigning to its place simply replaces it.
+    #[inline]
+    pub(crate) fn is_replaceable(self) -> bool {
+        self.0 <= Self::UNDEFINED.0
     }
 
     #[inline]

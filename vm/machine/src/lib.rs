@@ -16,7 +16,7 @@ pub use inspect::{
 };
 pub use memory_host::MemoryHost;
 pub use source::{Location, Source, Span};
-pub use stop::{Backtrace, Fault, Frame, Stop};
+pub use stop::{Backtrace, Fault, Frame, Report, Stop};
 
 /// What a machine may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -29,9 +29,30 @@ pub struct Fault {
     pub message: String,
     /// The calls that were active.
     pub backtrace: Backtrace,
+    /// Given by a language whose manual prescribes how a run ends.
+    pub report: Option<Report>,
+}
+
+/// The end of a run in a language's own words.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Report {
+    /// Lines for standard error, without the last line feed.
+    pub text: String,
+    /// The exit status.
+    pub status: u8,
 }
 
 impl Fault {
+    /// An error in the usual form.
+    pub fn new(message: String, backtrace: Backtrace) -> Self {
+        Self { message, backtrace, report: None }
+    }
+
+    /// The exit status of a run that ends with it.
+    pub fn status(&self) -> u8 {
+        self.report.as_ref().map_or(1, |report| report.status)
+    }
+
     /// The innermost place that has source.
     pub fn location(&self) -> Option<&Location> {
         self.backtrace.inner.iter().find_map(|frame| frame.location.as_ref())

@@ -97,6 +97,8 @@ fn is_harmless(opcode: Opcode) -> bool {
         StoreGlobal
             | StoreRef
             | StoreElement
+            | Assign
+            | Chain
             | NewScope
             | GoTo
             | Raise

@@ -6,10 +6,11 @@ use coreloom_bytecode::{Place, Variable};
 use coreloom_machine::{Item, Subject};
 
 use super::evaluate::Probe;
-use super::language::{Inspector, Plain, Presenter};
+use super::language::{Plain, Presenter};
 use crate::code::Loaded;
 use crate::engine::Engine;
 use crate::heap::Bound;
+use crate::inspector::Inspector;
 use crate::state::State;
 use crate::value::{Kind, Value, tag};
 
@@ -235,7 +236,7 @@ impl Inspector<'_> {
             .filter_map(|variable| self.variable_node(variable, self.state.read_place(frame, variable.place)))
             .collect();
         if global {
-            let names = self.state.bindings.values(self.heap(), frame.loaded.linked.runtime).into_iter();
+            let names = self.bindings().into_iter().map(|binding| (binding.name, binding.value));
             let shown = names.filter(|&(name, value)| self.presenter.shows_name(self.heap(), name, value));
             nodes.extend(shown.map(|(name, value)| Node::value(name, value, "")));
         }
@@ -255,9 +256,10 @@ impl Inspector<'_> {
             )
         };
         let slots: Vec<Node> = (0..frame.top - frame.base).rev().take(PANE_ROWS).map(slot).collect();
-        let bound = self.state.bindings.chain(self.heap(), PANE_ROWS).into_iter();
-        let bound =
-            bound.map(|(name, level, value)| Node::value(format!("{name} (level {level})"), value, ""));
+        let bound = self.state.bindings.chain(&self.heap().arena.words, self.level()).take(PANE_ROWS);
+        let bound = bound.map(|binding| {
+            Node::value(format!("{} (level {})", binding.name, binding.level), binding.value, "")
+        });
         let text = |(name, text)| Node { name, content: Content::Text(text) };
         let group =
             |name: &str, text, children| Node { name: name.into(), content: Content::Group(text, children) };
@@ -288,7 +290,7 @@ impl Engine {
     }
 
     pub(super) fn inspector(&self, runtime: usize) -> Inspector<'_> {
-        Inspector { state: &self.state, presenter: self.presenter(runtime) }
+        Inspector { state: &self.state, presenter: self.presenter(runtime), runtime }
     }
 
     pub(super) fn list_items(

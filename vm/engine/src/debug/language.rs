@@ -3,9 +3,8 @@
 use coreloom_bytecode::{Module, Variable};
 use coreloom_machine::Syntax;
 
-use crate::code::FunctionInfo;
 use crate::heap::Heap;
-use crate::state::State;
+use crate::inspector::Inspector;
 use crate::value::Value;
 
 /// A language's part in the debugger. None of it may change the run.
@@ -89,28 +88,4 @@ pub struct Compiled {
     /// For an assignment that the code cannot make itself: the variable of the
     /// scope whose place is to get the value.
     pub store: Option<usize>,
-}
-
-/// A machine's values, as a [`Presenter`] sees them.
-#[derive(Clone, Copy)]
-pub struct Inspector<'a> {
-    pub(crate) state: &'a State,
-    pub(crate) presenter: &'a dyn Presenter,
-}
-
-impl<'a> Inspector<'a> {
-    /// The heap.
-    pub fn heap(self) -> &'a Heap {
-        &self.state.heap
-    }
-
-    /// What a closure is a closure of.
-    pub fn function(self, closure: Value) -> Option<FunctionInfo<'a>> {
-        self.state.code.info(self.state.heap.function_of(closure))
-    }
-
-    /// A value that a closure captured.
-    pub fn captured(self, closure: Value, index: usize) -> Option<Value> {
-        self.state.heap.captured(closure, index)
-    }
 }

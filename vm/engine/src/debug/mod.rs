@@ -20,7 +20,8 @@ use coreloom_bytecode::instruction_text;
 use coreloom_machine::{
     Change, Disassembled, Expression, Frame, Inspect, Item, Location, Site, Source, Subject, Syntax, Traps,
 };
-pub use language::{Compiled, Inspector, Presenter, Shown};
+pub(crate) use language::Plain;
+pub use language::{Compiled, Presenter, Shown};
 pub(crate) use sites::stops;
 pub(crate) use watch::Watching;
 

@@ -52,6 +52,8 @@ fn changes_heap(opcode: Opcode) -> bool {
         StoreGlobal
             | StoreRef
             | StoreElement
+            | Assign
+            | Chain
             | EnterSealedBlock
             | LeaveBlock
             | Bind

@@ -58,6 +58,9 @@ pub(super) fn compute(
         Opcode::And => logical(|left, right| left & right),
         Opcode::Or => logical(|left, right| left | right),
         Opcode::Xor => logical(|left, right| left ^ right),
+        Opcode::Truth => first.truth().map(Value::boolean),
+        Opcode::Defined => Some(Value::boolean(first != Value::UNDEFINED)),
+        Opcode::ExpectDefined => Some(first).filter(|&value| value != Value::UNDEFINED),
 
         Opcode::Concatenate => heap.concatenate(first, last)?,
         Opcode::TextEqual => heap.text(first).zip(heap.text(last)).map(|(left, right)| {
@@ -70,7 +73,6 @@ pub(super) fn compute(
             part_of_text(heap, instruction.opcode, x, last)?
         }
 
-        Opcode::LoadRef => heap.load(first),
         Opcode::LoadElement => heap.array(first).and_then(|array| array.get(array.offset(&operands[1..])?)),
         Opcode::RefElement => {
             let offset = heap.array(first).and_then(|array| array.offset(&operands[1..]));

@@ -5,7 +5,7 @@ use coreloom_bytecode::{Flow, Opcode, Region, RegionKind};
 use super::{Event, UNDEFINED_CASE, require};
 use crate::arithmetic::{last_turn, natural};
 use crate::runtime::{Cause, Then};
-use crate::state::{Caller, State};
+use crate::state::{Caller, MAX_CALL_DEPTH, NoRoom, State};
 use crate::value::{Kind, Value};
 
 /// A region, and how many calls lie above its frame.
@@ -75,6 +75,9 @@ impl State {
         let number = self.heap.function_of(self.stack[slot]);
         let callee = self.code.get(number).ok_or(UNDEFINED_CASE)?;
         require(callee.function().parameters == arguments && u32::from(callee.function().kind) == kind)?;
+        if self.callers.len() >= MAX_CALL_DEPTH && self.floor == 0 {
+            return Err(NoRoom::Overflow.into());
+        }
         self.make_room_for_call(slot, callee.verified().max_depth)?;
         self.enter(number as u32, slot, None);
         Ok(())
@@ -82,14 +85,44 @@ impl State {
 
     /// Calls a closure for a library, and leaves the running instruction's operands as they are.
     pub fn call_above(&mut self, closure: Value, arguments: &[Value], then: Then) -> Result<(), Event> {
-        let (number, slot) = (self.heap.function_of(closure), self.top());
+        let slot = self.top();
+        let number = self.lay_out_call(slot, closure, arguments)?;
+        self.enter(number, slot, Some(then));
+        Ok(())
+    }
+
+    /// Puts a closure and its arguments in the slots from `slot`, and gives its function.
+    fn lay_out_call(&mut self, slot: usize, closure: Value, arguments: &[Value]) -> Result<u32, Event> {
+        let number = self.heap.function_of(closure);
         let callee = self.code.get(number).ok_or(UNDEFINED_CASE)?;
         require(callee.function().parameters as usize == arguments.len())?;
         self.make_room_for_call(slot, callee.verified().max_depth)?;
         self.stack[slot] = closure;
         self.stack[slot + 1..][..arguments.len()].copy_from_slice(arguments);
-        self.enter(number as u32, slot, Some(then));
+        Ok(number as u32)
+    }
+
+    /// Ends `calls` calls, and begins another in the place of the one that is then innermost.
+    pub(super) fn replace_call(
+        &mut self,
+        calls: usize,
+        closure: Value,
+        arguments: &[Value],
+    ) -> Result<(), Event> {
+        require(calls <= self.callers.len() - self.floor)?;
+        let distance: usize =
+            self.callers.iter().rev().take(calls).map(|caller| caller.distance as usize).sum();
+        let number = self.lay_out_call(self.base - distance, closure, arguments)?;
+        self.end_calls(calls, 0);
+        (self.function, self.pc) = (number, 0);
         Ok(())
+    }
+
+    pub(super) fn chain(&mut self, closure: Value) -> Result<(), Event> {
+        let (own, next) = (self.running().function(), self.code.get(self.heap.function_of(closure)));
+        require(next.is_some_and(|next| next.function().kind == own.kind))?;
+        let arguments = self.stack[self.base + 1..][..own.parameters as usize].to_vec();
+        self.replace_call(0, closure, &arguments)
     }
 
     fn enter(&mut self, function: u32, base: usize, then: Option<Then>) {
@@ -118,7 +151,8 @@ impl State {
         self.bindings.leave(&mut self.heap.arena.words, blocks);
         match caller.then {
             None => (self.stack[slot], self.pc) = (result, self.pc + 1),
-            Some(Then::Complete) => return Err(Event::Completed(result)),
+            Some(Then::Resume) if result == Value::UNDEFINED => {}
+            Some(Then::Complete | Then::Resume) => return Err(Event::Completed(result)),
             Some(Then::Operand(index)) => self.set_operand(index.into(), result),
             Some(Then::Retry) => {}
         }
@@ -174,13 +208,18 @@ impl State {
     }
 
     pub(super) fn unwind(&mut self, Catch { calls, region }: Catch, value: Value) {
+        self.end_calls(calls, region.blocks);
+        self.stack[self.base + region.depth as usize] = value;
+        self.pc = region.target;
+    }
+
+    /// Ends the innermost calls, and all but `kept` of the blocks of the next.
+    fn end_calls(&mut self, calls: usize, kept: u32) {
         let mut blocks = self.next().1.blocks;
         for _ in 0..calls {
             self.pop_frame();
             blocks += self.next().1.blocks;
         }
-        self.bindings.leave(&mut self.heap.arena.words, blocks - region.blocks);
-        self.stack[self.base + region.depth as usize] = value;
-        self.pc = region.target;
+        self.bindings.leave(&mut self.heap.arena.words, blocks - kept);
     }
 }

@@ -68,10 +68,20 @@ impl Engine {
             Ok(Outcome::Value(result)) => self.state.complete(result),
             Ok(Outcome::Retry) => Ok(()),
             Ok(Outcome::Call { callee, arguments, then }) => self.state.call_above(callee, &arguments, then),
+            Ok(Outcome::Replace { call, callee, arguments }) => {
+                self.state.replace_call(call, callee, &arguments)
+            }
             Ok(Outcome::GoTo(label)) => self.state.go_to(label),
             Ok(Outcome::Wait) => return Err(Stop::Waiting),
             Ok(Outcome::Exit(status)) => return Err(Stop::Exited(status)),
             Err(Trap::OutOfMemory) => return Err(Stop::OutOfMemory),
+            Err(Trap::Fatal { message, report }) => {
+                return Err(Stop::Fault(Box::new(Fault {
+                    message,
+                    backtrace: self.state.backtrace(),
+                    report: Some(report),
+                })));
+            }
             Err(Trap::Error { message, condition }) => return self.fail(message, condition).map(|()| None),
         };
         Ok(done.err())
@@ -79,7 +89,7 @@ impl Engine {
 
     /// Gives a run-time error to the innermost handler, or stops with it.
     fn fail(&mut self, message: String, condition: Option<Value>) -> Result<(), Stop> {
-        let fault = Fault { message, backtrace: self.state.backtrace() };
+        let fault = Fault::new(message, self.state.backtrace());
         let Some(catch) = self.state.find_handler() else {
             return Err(Stop::Fault(Box::new(fault)));
         };

@@ -10,6 +10,7 @@ mod library;
 use coreloom_bytecode::{Instruction, Opcode};
 
 pub(crate) use self::compute::part_of_text;
+use crate::bindings::Bindings;
 use crate::heap::OutOfMemory;
 use crate::runtime::Cause;
 use crate::state::{NoRoom, State};
@@ -73,6 +74,9 @@ impl State {
             Opcode::LoadCaptured => self.heap.captured(self.stack[self.base], index).ok_or(UNDEFINED_CASE)?,
             Opcode::NewCell => self.heap.new_cell(operands[0]),
             Opcode::RefGlobal => Value::boxed(tag::CELL, linked.globals[index].into()),
+            Opcode::RefBinding => Bindings::current(words, linked.globals[index]),
+            Opcode::LoadRef => self.read(operands[0]).ok_or(UNDEFINED_CASE)?,
+            Opcode::Fetch => self.fetch(operands).ok_or(UNDEFINED_CASE)?,
             Opcode::Closure => self.heap.new_closure(linked.functions[index], operands),
             Opcode::NewScope => {
                 self.scopes += 1;
@@ -86,6 +90,7 @@ impl State {
             | Opcode::StoreGlobal
             | Opcode::StoreRef
             | Opcode::StoreElement
+            | Opcode::Assign
             | Opcode::EnterBlock
             | Opcode::EnterSealedBlock
             | Opcode::LeaveBlock
@@ -111,6 +116,7 @@ impl State {
                 self.predicacy = a == 1;
                 return self.finish_call(self.stack[first], shape.blocks);
             }
+            Opcode::Chain => return self.chain(self.stack[first]),
             Opcode::GoTo => return self.go_to(self.stack[first]),
             Opcode::Raise => return self.raise(self.stack[first]),
 
@@ -131,7 +137,8 @@ impl State {
             Opcode::Swap => self.stack.swap(first, first + 1),
             Opcode::StoreLocal => self.stack[self.base + index] = operands[0],
             Opcode::StoreGlobal => self.heap.arena.words[linked.globals[index] as usize] = operands[0].0,
-            Opcode::StoreRef => require(self.heap.store(operands[1], operands[0])?)?,
+            Opcode::StoreRef => require(self.write(self.stack[first + 1], self.stack[first])?)?,
+            Opcode::Assign => require(self.assign(first, top)?)?,
             Opcode::StoreElement => {
                 let offset = self.heap.array(operands[1]).and_then(|array| array.offset(&operands[2..]));
                 require(self.heap.set_element(operands[1], offset.ok_or(UNDEFINED_CASE)?, operands[0])?)?;

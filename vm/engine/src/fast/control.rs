@@ -2,7 +2,7 @@
 //!
 //! A jump keeps its distance and fuel in `c` and `d`; see [`Registers::jump`].
 
-use super::operations::{compare, finite, operation, place};
+use super::operations::{code, compare, finite, operation, place};
 use super::registers::{Operation, Registers, Then};
 use crate::arithmetic::last_turn;
 use crate::value::Value;
@@ -51,6 +51,14 @@ operation! {
 }
 
 operation! {
+    /// Jumps if the `truth` of `a`, or whether it is `defined`, is `SENSE`.
+    JumpTest<CODE, SENSE, A> |registers| {
+        let value = registers.read::<A>(registers.op().a)?;
+        registers.jump_if(if CODE == code::TRUTH { value.truth()? } else { value != Value::UNDEFINED } == (SENSE == 1))
+    }
+}
+
+operation! {
     JumpPredicacy<SENSE> |registers| {
         registers.jump_if(registers.state.predicacy == (SENSE == 1))
     }
@@ -94,6 +102,16 @@ operation! {
             return None;
         }
         registers.call(closure, function, door)
+    }
+}
+
+operation! {
+    /// Chains to `a`, which must have the signature `b`.
+    Chain<A> |registers| {
+        let closure = registers.read::<A>(registers.op().a)?;
+        let function = registers.state.heap.function_of(closure);
+        let door = *registers.state.code.doors.get(function).filter(|door| door.signature == registers.op().b)?;
+        registers.chain(closure, function, door)
     }
 }
 

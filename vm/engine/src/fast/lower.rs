@@ -6,7 +6,7 @@
 use coreloom_bytecode::{Flow, Instruction, Opcode, Shape};
 
 use super::control::{Bail, CountNext, CountStart, Jump};
-use super::operations::{Closure, EnterBlock, LeaveBlock, Move, MovePair, place};
+use super::operations::{Closure, EnterAndBind, EnterBlock, LeaveBlock, Move, MovePair, place};
 use super::registers::{Handler, handler};
 use super::select::Operand;
 use super::tree::{Forest, MAX_HEIGHT, MAX_OPERANDS, Node, NodeId, Tree};
@@ -16,6 +16,14 @@ use crate::value::{Value, tag};
 
 /// A jump's distance in bytes must fit 32 bits; a longer function runs exact.
 const MAX_INSTRUCTIONS: usize = 1 << 24;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Open {
+    /// A move between slots.
+    Move,
+    /// The opening of a dynamic block.
+    Block,
+}
 
 pub(super) struct Lowering<'a> {
     pub linked: &'a Linked,
@@ -32,8 +40,8 @@ pub(super) struct Lowering<'a> {
     here: Origin,
     /// Where the operations now being made bail to.
     origin: Origin,
-    /// Whether the last operation is a move between slots that may take in the next.
-    open_move: bool,
+    /// What the last operation is, if it may take in the next.
+    open: Option<Open>,
     /// The latest origin for which anything was made.
     begun: Option<Origin>,
     /// For each instruction that is a target, its operation and lag.
@@ -41,6 +49,8 @@ pub(super) struct Lowering<'a> {
     /// Operations whose `c` is still a target and whose `d` is still their own cost.
     jumps: Vec<usize>,
     stops: Vec<u32>,
+    /// That of the function being lowered.
+    signature: u32,
 }
 
 pub(super) fn lower(loaded: &Loaded, stops: Vec<u32>) -> FastCode {
@@ -57,11 +67,12 @@ pub(super) fn lower(loaded: &Loaded, stops: Vec<u32>) -> FastCode {
         trees: Vec::new(),
         here: start,
         origin: start,
-        open_move: false,
+        open: None,
         begun: None,
         landings: vec![(0, 0); code.instructions.len()],
         jumps: Vec::new(),
         stops,
+        signature: signature(loaded.function().parameters, loaded.function().kind.into()),
     };
     if code.instructions.len() > MAX_INSTRUCTIONS {
         lowering.emit(handler::<Bail>, [0; 4], 0);
@@ -107,7 +118,7 @@ impl Lowering<'_> {
                     self.here.lag = 0;
                 }
                 self.landings[pc] = (self.ops.len() as u32, self.here.lag);
-                self.open_move = false;
+                self.open = None;
             }
             if self.trees.is_empty() {
                 self.forest.clear();
@@ -146,6 +157,19 @@ impl Lowering<'_> {
             Opcode::Constant => self.push(Node::Constant(linked.constants[a as usize])),
             Opcode::RefGlobal => self.push(Node::Constant(Value::boxed(tag::CELL, global().into()))),
             Opcode::LoadGlobal => self.push(Node::Global(global())),
+            Opcode::RefBinding => self.push(Node::Binding(global())),
+            Opcode::Assign if a == 0 => {
+                let operands = self.take();
+                self.assign(operands);
+            }
+            Opcode::Assign if a == 1 => {
+                let operands = self.take();
+                self.assign_vector(operands);
+            }
+            Opcode::Assign if a == 2 => {
+                let operands = self.take();
+                self.assign_matrix(operands);
+            }
             Opcode::LoadCaptured => self.push(Node::Captured(a)),
             Opcode::LoadLocal => {
                 self.settle_below(a + 1);
@@ -184,7 +208,12 @@ impl Lowering<'_> {
             }
             Opcode::Bind => {
                 let [value] = self.take();
-                self.bind(value, global());
+                match (self.forest.get(value), self.open.take()) {
+                    (Node::Slot(slot), Some(Open::Block)) => {
+                        self.merge(handler::<EnterAndBind>, |_| [slot, 0, 0, global()])
+                    }
+                    _ => self.bind(value, global()),
+                }
             }
             Opcode::SetPredicacy => {
                 let [value] = self.take();
@@ -194,6 +223,7 @@ impl Lowering<'_> {
                 self.settle();
                 let enters = opcode == Opcode::EnterBlock;
                 self.emit(if enters { handler::<EnterBlock> } else { handler::<LeaveBlock> }, [0; 4], 0);
+                self.open = enters.then_some(Open::Block);
             }
             _ if Self::is_expression(instruction) => self.apply(instruction),
             _ => return self.lower_control(instruction, shape),
@@ -232,6 +262,11 @@ impl Lowering<'_> {
                 self.lower_call(shape.depth - a - 1, signature(a, b), cost);
                 return false;
             }
+            Opcode::Chain if shape.blocks == 0 => {
+                let [closure] = self.take();
+                self.chain(closure, self.signature, cost);
+                return false;
+            }
             Opcode::Return => {
                 let [result] = self.take();
                 self.finish_call(result, shape.blocks, cost);
@@ -257,7 +292,7 @@ impl Lowering<'_> {
         self.settle_below(slot);
         let is_name = |tree: &Tree| match self.forest.get(tree.node) {
             Node::Slot(source) => source < slot,
-            Node::Apply(..) => false,
+            Node::Apply(..) | Node::Binding(_) | Node::Follow(_) => false,
             Node::Global(_) | Node::Captured(_) | Node::Constant(_) => true,
         };
         let callee = match self.trees.first().copied().filter(|tree| self.settled == slot && is_name(tree)) {
@@ -306,7 +341,7 @@ impl Lowering<'_> {
         }
         let mut operands = [NodeId::default(); MAX_OPERANDS];
         let (origin, height) = self.pop_into(&mut operands[..count]);
-        let node = self.forest.add(Node::Apply(instruction, operands));
+        let node = self.combine(instruction, operands);
         self.trees.push(Tree { node, origin, height: height + 1 });
     }
 
@@ -351,13 +386,20 @@ impl Lowering<'_> {
 
     /// Adds a move between slots, as part of the one before if that is one too.
     pub fn emit_move(&mut self, from: u32, to: u32) {
-        if let Some(last) = self.ops.last_mut().filter(|_| self.open_move) {
-            (last.handler, last.b, last.c, last.d) = (handler::<MovePair>, last.d, from, to);
-            (self.open_move, self.begun) = (false, Some(self.origin));
-            return;
+        if self.open == Some(Open::Move) {
+            return self.merge(handler::<MovePair>, |last| [last.a, last.d, from, to]);
         }
         self.emit(handler::<Move<{ place::SLOT }, { place::SLOT }>>, [from, 0, 0, to], 0);
-        self.open_move = true;
+        self.open = Some(Open::Move);
+    }
+
+    /// Makes the last operation do the present one too, which must be one that cannot then bail.
+    fn merge(&mut self, handler: Handler, fields: impl FnOnce(&Op) -> [u32; 4]) {
+        if let Some(last) = self.ops.last_mut() {
+            let [a, b, c, d] = fields(last);
+            *last = Op { handler, constant: 0, a, b, c, d };
+        }
+        (self.open, self.begun) = (None, Some(self.origin));
     }
 
     /// Adds an operation. The first of each origin is where the fast form can take over.
@@ -367,6 +409,6 @@ impl Lowering<'_> {
         }
         self.ops.push(Op { handler, constant, a, b, c, d });
         self.origins.push(self.origin);
-        self.open_move = false;
+        self.open = None;
     }
 }

@@ -9,6 +9,7 @@ use coreloom_bytecode::{Opcode, WholeRange};
 
 use super::registers::{Operation, Registers, Then};
 use crate::arithmetic::{self, Window, natural};
+use crate::bindings::Bindings;
 use crate::exact::part_of_text;
 use crate::heap::Heap;
 use crate::value::{Value, tag};
@@ -25,6 +26,10 @@ pub(super) mod place {
     pub const CELL: u8 = 5;
     /// A value that the running closure captured.
     pub const CAPTURED: u8 = 6;
+    /// The array that a global holds or, through references, leads to.
+    pub const FOLLOWED: u8 = 7;
+    /// For a result: a global, if it holds plain data or is undefined.
+    pub const ASSIGNED: u8 = 8;
 }
 
 /// How an arithmetic result is tested.
@@ -50,7 +55,7 @@ pub(super) mod code {
         SHIFT_RIGHT = ShiftRight, EQUAL = Equal, NOT_EQUAL = NotEqual, LESS = Less, LESS_EQUAL = LessEqual,
         GREATER = Greater, GREATER_EQUAL = GreaterEqual, AND = And, OR = Or, XOR = Xor, CONCATENATE = Concatenate,
         TEXT_EQUAL = TextEqual, CHARACTER = Character, INITIALS = Initials, FINALS = Finals,
-        REF_ELEMENT = RefElement,
+        REF_ELEMENT = RefElement, FETCH = Fetch, TRUTH = Truth, DEFINED = Defined, EXPECT_DEFINED = ExpectDefined,
     }
 }
 
@@ -75,6 +80,7 @@ impl Registers<'_> {
             place::ACCUMULATOR => Some(self.accumulator),
             place::CONSTANT => Some(Value(self.op().constant)),
             place::OFFSET => Some(raw(self.slot(field).number() + f64::from_bits(self.op().constant))),
+            place::FOLLOWED => self.followed(self.global(field)),
             place::CELL => word(self.slot(field).index(tag::CELL)),
             _ => word(self.slot(0).payload() as usize + 1 + field as usize),
         }
@@ -85,9 +91,23 @@ impl Registers<'_> {
         match PLACE {
             place::SLOT => self.set_slot(self.op().d, value),
             place::GLOBAL => self.set_global(self.op().d, value),
+            place::ASSIGNED if !self.global(self.op().d).is_replaceable() => return None,
+            place::ASSIGNED => self.set_global(self.op().d, value),
             _ => self.accumulator = value,
         }
         Some(Then::Next)
+    }
+
+    /// An array, or what one or two references to bindings lead to.
+    #[inline(always)]
+    fn followed(&self, mut value: Value) -> Option<Value> {
+        for _ in 0..2 {
+            if value.tag() == tag::ARRAY {
+                break;
+            }
+            value = self.state.bindings.read(&self.state.heap.arena.words, value)?;
+        }
+        Some(value)
     }
 
     /// The heap, unless it is time for the exact form to collect.
@@ -208,6 +228,10 @@ operation! {
             code::FLOOR => within(setting, arithmetic::floor(x))?,
             code::EXPECT_REAL => defined(x)?,
             code::NARROW => defined(arithmetic::narrow(x, WholeRange::from_operand(setting)?.bounds()))?,
+            code::FETCH => Some(value).filter(|value| value.is_plain())?,
+            code::TRUTH => Value::boolean(value.truth()?),
+            code::DEFINED => Value::boolean(value != Value::UNDEFINED),
+            code::EXPECT_DEFINED => Some(value).filter(|&value| value != Value::UNDEFINED)?,
             code::NOT => Value::boolean(!value.as_boolean()?),
             code::TEXT_LENGTH => raw(registers.state.heap.text(value)?.characters() as i64 as f64),
             code::LOAD_REF => match registers.state.heap.arena.words.get(value.index(tag::CELL)) {
@@ -299,6 +323,57 @@ operation! {
 }
 
 operation! {
+    /// Assigns `a` to the global `d`.
+    AssignGlobal<A> |registers| {
+        let value = registers.read::<A>(registers.op().a).filter(|value| value.is_plain())?;
+        registers.write::<{ place::ASSIGNED }>(value)
+    }
+}
+
+operation! {
+    /// Assigns `b` to the cell that `a` refers to.
+    AssignCell<A, B> |registers| {
+        let value = registers.read::<B>(registers.op().b).filter(|value| value.is_plain())?;
+        let cell = registers.read::<A>(registers.op().a)?.index(tag::CELL);
+        *registers.state.heap.arena.words.get_mut(cell).filter(|old| Value(**old).is_replaceable())? = value.0;
+        Some(Then::Next)
+    }
+}
+
+operation! {
+    /// Assigns `c` to the element of the array `a` at `b`.
+    AssignVector<A, B, C> |registers| {
+        let op = registers.op();
+        let (array, subscript) = (registers.read::<A>(op.a)?, registers.read::<B>(op.b)?.number());
+        registers.assign_element(array, registers.read::<C>(op.c)?, |view| view.vector_element(subscript, true))
+    }
+}
+
+operation! {
+    /// Assigns `d` to the element of the array `a` at `b` and `c`.
+    AssignMatrix<A, B, C, D> |registers| {
+        let op = registers.op();
+        let (array, value) = (registers.read::<A>(op.a)?, registers.read::<D>(op.d)?);
+        let (row, column) = (registers.read::<B>(op.b)?.number(), registers.read::<C>(op.c)?.number());
+        registers.assign_element(array, value, |view| view.matrix_element(row, column, true))
+    }
+}
+
+operation! {
+    /// The end of the chain of references from `a`.
+    Follow<A, D> |registers| {
+        registers.write::<D>(registers.state.follow(registers.read::<A>(registers.op().a)?)?.0)
+    }
+}
+
+operation! {
+    /// A reference to the binding of the name `a`.
+    RefBinding<D> |registers| {
+        registers.write::<D>(Bindings::current(&registers.state.heap.arena.words, registers.op().a))
+    }
+}
+
+operation! {
     /// Stores `a` through the reference `b`.
     StoreRef<A, B> |registers| {
         let op = registers.op();
@@ -348,6 +423,16 @@ operation! {
             registers.state.bindings.bind(&mut registers.state.heap.arena.words, cell, value);
             Then::Next
         })
+    }
+}
+
+operation! {
+    /// Opens a block, and binds the name `d` to the slot `a`.
+    EnterAndBind |registers| {
+        EnterBlock::run(registers)?;
+        let (value, cell) = (registers.slot(registers.op().a), registers.op().d);
+        registers.state.bindings.bind(&mut registers.state.heap.arena.words, cell, value);
+        Some(Then::Next)
     }
 }
 

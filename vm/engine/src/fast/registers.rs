@@ -171,6 +171,20 @@ impl Registers<'_> {
         Some(Then::Next)
     }
 
+    /// As `set_element`, for plain data that replaces plain data or nothing.
+    #[inline(always)]
+    pub fn assign_element(
+        &mut self,
+        array: Value,
+        value: Value,
+        find: impl Fn(&View) -> Option<*mut Value> + Copy,
+    ) -> Option<Then> {
+        if !value.is_plain() || !self.element(array, find)?.is_replaceable() {
+            return None;
+        }
+        self.set_element(array, value, find)
+    }
+
     /// Takes the jump in the operation's `c` (bytes to the target) and `d` (fuel).
     #[inline(always)]
     pub fn jump(&mut self) -> Then {
@@ -180,18 +194,34 @@ impl Registers<'_> {
         Then::Moved
     }
 
+    /// Whether a function has a fast form, and room for its frame.
+    #[inline(always)]
+    fn fits(&self, frame: *mut Value, door: Door) -> bool {
+        let room = self.state.stack.as_ptr_range().end.addr() - frame.addr();
+        u64::from(door.slots) * size_of::<Value>() as u64 <= room as u64
+    }
+
+    /// Goes on in another function, in the same frame. The operation's `d` is the fuel.
+    #[inline(always)]
+    pub fn chain(&mut self, closure: Value, function: usize, door: Door) -> Option<Then> {
+        if !self.fits(self.frame, door) {
+            return None;
+        }
+        self.fuel -= i64::from(self.op().d);
+        (self.op, self.state.function) = (door.first, function as u32);
+        self.set_slot(0, closure);
+        Some(Then::Moved)
+    }
+
     /// Makes the call in the operation's `b` (the callee's slot), `c` (pc) and `d` (fuel).
     #[inline(always)]
     pub fn call(&mut self, closure: Value, function: usize, door: Door) -> Option<Then> {
         let Op { b: distance, c: pc, d: fuel, .. } = *self.op();
         let frame = self.frame.wrapping_add(distance as usize);
-        let State { stack, callers, function: caller, .. } = &mut *self.state;
-        let room = stack.as_ptr_range().end.addr() - frame.addr();
+        let fits = self.fits(frame, door);
+        let State { callers, function: caller, .. } = &mut *self.state;
         let depth = callers.len();
-        if u64::from(door.slots) * size_of::<Value>() as u64 > room as u64
-            || depth == callers.capacity()
-            || depth >= MAX_CALL_DEPTH
-        {
+        if !fits || depth == callers.capacity() || depth >= MAX_CALL_DEPTH {
             return None;
         }
         callers.push(Caller { function: *caller, pc, distance, then: None, resume: self.op.wrapping_add(1) });

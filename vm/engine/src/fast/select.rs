@@ -6,15 +6,17 @@
 use coreloom_bytecode::{Instruction, Opcode};
 
 use super::control::{
-    Bail, Call, JumpBoolean, JumpCompare, JumpPredicacy, JumpText, Return, ReturnFromBlocks,
+    Bail, Call, Chain, JumpBoolean, JumpCompare, JumpPredicacy, JumpTest, JumpText, Return, ReturnFromBlocks,
 };
 use super::lower::Lowering;
 use super::operations::check::{FINITE, LATE, WINDOW};
 use super::operations::code::*;
-use super::operations::place::{ACCUMULATOR, CAPTURED, CELL, CONSTANT, GLOBAL, OFFSET, SLOT};
+use super::operations::place::{
+    ACCUMULATOR, ASSIGNED, CAPTURED, CELL, CONSTANT, FOLLOWED, GLOBAL, OFFSET, SLOT,
+};
 use super::operations::{
-    Arithmetic, Binary, Bind, LoadMatrix, LoadVector, Move, SetPredicacy, StoreMatrix, StoreRef, StoreVector,
-    Unary,
+    Arithmetic, AssignCell, AssignGlobal, AssignMatrix, AssignVector, Binary, Bind, Follow, LoadMatrix,
+    LoadVector, Move, RefBinding, SetPredicacy, StoreMatrix, StoreRef, StoreVector, Unary,
 };
 use super::registers::{Handler, handler};
 use super::signature;
@@ -92,23 +94,94 @@ impl Operand {
 enum Demand {
     /// Nothing: the value must be just as the exact form has it.
     Any,
+    /// It bails on all that is not plain data.
+    Plain,
     /// It bails on all that is not a real, but would take an infinity.
     Real,
     /// It bails, or gives a result that is not finite, on all that is not a finite real.
     Finite,
 }
 
-use Demand::{Any, Finite, Real};
+use Demand::{Any, Finite, Plain, Real};
 
 impl Lowering<'_> {
     /// Whether an instruction has no effect and has an operation.
     pub fn is_expression(instruction: Instruction) -> bool {
         match instruction.opcode {
             Opcode::LoadElement => matches!(instruction.a, 1 | 2),
+            Opcode::Fetch => instruction.a <= 2,
             Opcode::RefElement => instruction.a == 1,
             Opcode::NewCell | Opcode::LoadRef => true,
             opcode => (Opcode::Add as u8..=Opcode::Finals as u8).contains(&(opcode as u8)),
         }
+    }
+
+    /// The node of an instruction. A `fetch` becomes a test that what is found is plain data.
+    pub fn combine(&mut self, instruction: Instruction, [base, second, third]: [NodeId; 3]) -> NodeId {
+        if instruction.opcode != Opcode::Fetch {
+            return self.forest.add(Node::Apply(instruction, [base, second, third]));
+        }
+        let found = if instruction.a == 0 {
+            self.named(base).map_or(base, |cell| self.forest.add(Node::Global(cell)))
+        } else {
+            let array = self.followed(base);
+            self.forest.add(Node::Apply(
+                Instruction { opcode: Opcode::LoadElement, ..instruction },
+                [array, second, third],
+            ))
+        };
+        self.forest.add(Node::Apply(Instruction { a: 0, ..instruction }, [found; 3]))
+    }
+
+    /// The global that a tree is a constant reference to.
+    fn named(&self, node: NodeId) -> Option<u32> {
+        let Node::Constant(reference) = self.forest.get(node) else { return None };
+        // A literal may be a reference too; the module keeps it, so its cell stays in the arena.
+        reference.index(tag::CELL).try_into().ok()
+    }
+
+    fn followed(&mut self, base: NodeId) -> NodeId {
+        let start = self.named(base).map_or(base, |cell| self.forest.add(Node::Global(cell)));
+        self.forest.add(Node::Follow(start))
+    }
+
+    pub fn assign(&mut self, [target, value]: [NodeId; 2]) {
+        let Some(cell) = self.named(target) else {
+            return emit!(self, self.scratch, AssignCell () (target: Any => [SLOT], value: Any => [SLOT, ACCUMULATOR, CONSTANT]) (), [0; 4]);
+        };
+        let window = self.linked.window;
+        if let Node::Apply(Instruction { opcode, .. }, [left, right, _]) = self.forest.get(value)
+            && (ADD..=DIVIDE).contains(&(opcode as u8))
+        {
+            return emit!(self, self.scratch, Arithmetic (opcode as u8 => [ADD, SUBTRACT, MULTIPLY, DIVIDE], WINDOW => [WINDOW]) (
+                left: Real => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT],
+                right: Real => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT]
+            ) (ASSIGNED => [ASSIGNED]), [0, 0, window.to_field(), cell]);
+        }
+        emit!(self, self.scratch, AssignGlobal () (value: Plain => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT]) (), [0, 0, 0, cell]);
+    }
+
+    pub fn assign_vector(&mut self, [base, subscript, value]: [NodeId; 3]) {
+        let array = self.followed(base);
+        emit!(self, self.scratch, AssignVector () (
+            array: Any => [SLOT, FOLLOWED],
+            subscript: Finite => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT],
+            value: Plain => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT]
+        ) (), [0; 4]);
+    }
+
+    pub fn assign_matrix(&mut self, [base, row, column, value]: [NodeId; 4]) {
+        let array = self.followed(base);
+        emit!(self, self.scratch, AssignMatrix () (
+            array: Any => [SLOT, FOLLOWED],
+            row: Finite => [SLOT, GLOBAL],
+            column: Finite => [SLOT, GLOBAL],
+            value: Plain => [SLOT, GLOBAL, ACCUMULATOR]
+        ) (), [0; 4]);
+    }
+
+    pub fn chain(&mut self, closure: NodeId, signature: u32, cost: u32) {
+        emit!(self, self.scratch, Chain () (closure: Any => [SLOT, GLOBAL, ACCUMULATOR]) (), [0, signature, 0, cost]);
     }
 
     /// Computes a tree into a slot or global.
@@ -156,6 +229,12 @@ impl Lowering<'_> {
             if opcode == Opcode::Not {
                 return self.jump_on_condition(left, !sense);
             }
+            if matches!(opcode, Opcode::Truth | Opcode::Defined) {
+                let demand = if opcode == Opcode::Truth { Plain } else { Any };
+                return emit!(self, self.scratch, JumpTest (opcode as u8 => [TRUTH, DEFINED], u8::from(sense) => [NO, YES]) (
+                    left: demand => [SLOT, GLOBAL, ACCUMULATOR]
+                ) (), [0; 4]);
+            }
             if opcode == Opcode::TextEqual {
                 return emit!(self, self.scratch, JumpText (u8::from(sense) => [NO, YES]) (
                     left: Any => [SLOT, ACCUMULATOR],
@@ -190,7 +269,7 @@ impl Lowering<'_> {
             Node::Slot(field) => (Operand::slot(field), wanted.into()),
             Node::Global(field) => (Operand { place: GLOBAL, field }, wanted.into()),
             Node::Captured(field) => (Operand { place: CAPTURED, field }, wanted.into()),
-            Node::Constant(_) | Node::Apply(..) => return self.emit(handler::<Bail>, [0; 4], 0),
+            _ => return self.emit(handler::<Bail>, [0; 4], 0),
         };
         let handler = variant!(Call, operand.place => [SLOT, GLOBAL, CAPTURED, CONSTANT]);
         self.emit(handler, [operand.field, slot, pc, cost], constant);
@@ -214,8 +293,19 @@ impl Lowering<'_> {
     /// Emits the operations of a tree. Slots from `scratch` up are free.
     fn compute(&mut self, node: NodeId, demand: Demand, into: Operand, scratch: u32) {
         let (node, demand) = self.without_needless_test(node, demand);
-        let Node::Apply(instruction, [left, right, third]) = self.forest.get(node) else {
-            return self.copy(node, into, scratch);
+        let (instruction, [left, right, third]) = match self.forest.get(node) {
+            Node::Apply(instruction, operands) => (instruction, operands),
+            Node::Binding(cell) => {
+                return self.emit(
+                    variant!(RefBinding, into.place => [SLOT, GLOBAL, ACCUMULATOR]),
+                    [cell, 0, 0, into.field],
+                    0,
+                );
+            }
+            Node::Follow(start) => {
+                return emit!(self, scratch, Follow () (start: Any => [SLOT, GLOBAL, ACCUMULATOR]) (into.place => [SLOT, ACCUMULATOR]), [0, 0, 0, into.field]);
+            }
+            _ => return self.copy(node, into, scratch),
         };
         let code = instruction.opcode as u8;
         let window = self.linked.window;
@@ -226,7 +316,7 @@ impl Lowering<'_> {
             let check = match demand {
                 _ if window != Window::FINITE => WINDOW,
                 Finite => LATE,
-                Any | Real => FINITE,
+                Any | Plain | Real => FINITE,
             };
             // An infinite divisor would give 0.
             let right_demand = if code == DIVIDE { Real } else { Finite };
@@ -241,18 +331,19 @@ impl Lowering<'_> {
         }
         match (instruction.opcode, instruction.pops()) {
             (Opcode::LoadElement, 2) => emit!(self, scratch, LoadVector () (
-                left: Any => [SLOT, GLOBAL, CELL, CAPTURED],
+                left: Any => [SLOT, GLOBAL, CELL, CAPTURED, FOLLOWED],
                 right: Finite => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT, OFFSET]
             ) (into.place => [SLOT, ACCUMULATOR]), fields),
             (Opcode::LoadElement, _) => emit!(self, scratch, LoadMatrix () (
-                left: Any => [SLOT, GLOBAL, CELL],
+                left: Any => [SLOT, GLOBAL, CELL, FOLLOWED],
                 right: Finite => [SLOT, GLOBAL, ACCUMULATOR],
                 third: Finite => [SLOT, GLOBAL, ACCUMULATOR]
             ) (into.place => [SLOT, ACCUMULATOR]), fields),
             (_, 1) => emit!(self, scratch, Unary (code => [
-                NEGATE, ABSOLUTE, SQUARE_ROOT, TRUNCATE, FLOOR, EXPECT_REAL, NARROW, NOT, TEXT_LENGTH, LOAD_REF, NEW_CELL
+                NEGATE, ABSOLUTE, SQUARE_ROOT, TRUNCATE, FLOOR, EXPECT_REAL, NARROW, NOT, TEXT_LENGTH, LOAD_REF, NEW_CELL,
+                FETCH, TRUTH, DEFINED, EXPECT_DEFINED
             ]) (
-                left: demand_of(code) => [SLOT, ACCUMULATOR, CAPTURED]
+                left: demand_of(code) => [SLOT, GLOBAL, ACCUMULATOR, CAPTURED]
             ) (into.place => [SLOT, ACCUMULATOR]), fields),
             _ => emit!(self, scratch, Binary (code => [
                 REMAINDER, POWER, BIT_AND, BIT_OR, BIT_XOR, SHIFT_LEFT, SHIFT_RIGHT, EQUAL, NOT_EQUAL, LESS, LESS_EQUAL,
@@ -264,19 +355,24 @@ impl Lowering<'_> {
         }
     }
 
-    /// Drops an `expect_real` that its user or its operand makes needless.
+    /// Drops a test that its user or its operand makes needless.
     fn without_needless_test(&self, node: NodeId, demand: Demand) -> (NodeId, Demand) {
-        let Node::Apply(Instruction { opcode: Opcode::ExpectReal, .. }, [operand, ..]) =
-            self.forest.get(node)
-        else {
+        let Node::Apply(Instruction { opcode, .. }, [operand, ..]) = self.forest.get(node) else {
             return (node, demand);
         };
-        let gives_real = match self.forest.get(operand) {
-            Node::Apply(inner, _) => (ADD..=SHIFT_RIGHT).contains(&(inner.opcode as u8)),
-            Node::Constant(value) => value.as_real().is_some(),
+        let (gives_real, gives_plain) = match self.forest.get(operand) {
+            Node::Apply(inner, _) => {
+                ((ADD..=SHIFT_RIGHT).contains(&(inner.opcode as u8)), inner.opcode == Opcode::Fetch)
+            }
+            Node::Constant(value) => (value.as_real().is_some(), value.is_plain()),
+            _ => (false, false),
+        };
+        let is_needless = match opcode {
+            Opcode::ExpectReal => gives_real || matches!(demand, Real | Finite),
+            Opcode::Fetch | Opcode::ExpectDefined => gives_real || gives_plain || demand != Any,
             _ => false,
         };
-        if gives_real || demand != Any { self.without_needless_test(operand, demand) } else { (node, demand) }
+        if is_needless { self.without_needless_test(operand, demand) } else { (node, demand) }
     }
 
     fn copy(&mut self, leaf: NodeId, into: Operand, scratch: u32) {
@@ -328,6 +424,11 @@ impl Lowering<'_> {
             Node::Global(cell) => (GLOBAL, cell, None),
             Node::Captured(index) => (CAPTURED, index, None),
             Node::Constant(value) => (CONSTANT, 0, Some(value.0)),
+            Node::Binding(_) => return None,
+            Node::Follow(start) => match self.forest.get(start) {
+                Node::Global(cell) => (FOLLOWED, cell, None),
+                _ => return None,
+            },
             Node::Apply(instruction, [left, right, _]) => match instruction.opcode {
                 Opcode::LoadRef => match self.forest.get(left) {
                     Node::Slot(slot) => (CELL, slot, None),
@@ -358,6 +459,7 @@ fn demand_of(code: u8) -> Demand {
     match code {
         NEGATE | ABSOLUTE | SQUARE_ROOT | TRUNCATE | FLOOR | NARROW | BIT_AND..=SHIFT_RIGHT => Finite,
         REMAINDER | POWER | EXPECT_REAL | EQUAL..=GREATER_EQUAL => Real,
+        FETCH | TRUTH | NOT | AND | OR | XOR | TEXT_LENGTH | CONCATENATE | TEXT_EQUAL => Plain,
         _ => Any,
     }
 }

@@ -26,6 +26,10 @@ pub(super) enum Node {
     Global(u32),
     Captured(u32),
     Constant(Value),
+    /// A reference to the binding of a name.
+    Binding(u32),
+    /// The end of a chain of references.
+    Follow(NodeId),
     /// Only as many operands count as the instruction pops.
     Apply(Instruction, [NodeId; MAX_OPERANDS]),
 }

@@ -6,8 +6,11 @@
 //!
 //! - a view's readable part lies within its array's live elements, and
 //! - its writable part is empty unless no other array shares those elements.
+//!
+//! A *sparse* array keeps only its defined elements, in a map, and has an empty
+//! view. It becomes an ordinary one when that would take little more room.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::rc::Rc;
 
 use super::{Heap, OutOfMemory, Slab};
@@ -22,6 +25,15 @@ const LARGEST_VIEW_BOUND: u64 = 1 << 50;
 
 /// What an array costs beside its elements: table entries and three allocations.
 const OVERHEAD_BYTES: usize = 256;
+
+/// What one element of a sparse array costs.
+const SPARSE_ENTRY_BYTES: usize = 32;
+
+/// A sparse array is filled in when one element in this many is defined...
+const SPARSE_RATIO: usize = 32;
+
+/// ...or at once, if it has no more than this many.
+const LEAST_SPARSE: usize = 1 << 10;
 
 /// The subscripts of one dimension.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +56,15 @@ impl Bound {
 pub struct Array {
     kind: u16,
     bounds: Rc<[Bound]>,
+    /// Empty while it is sparse.
     elements: Rc<Vec<Value>>,
+    sparse: Option<Rc<BTreeMap<usize, Value>>>,
+    owner: Value,
+}
+
+/// How many elements lie within bounds, or `usize::MAX` if more.
+fn element_count(bounds: &[Bound]) -> usize {
+    bounds.iter().fold(1, |count, bound| count.saturating_mul(bound.count()))
 }
 
 impl Array {
@@ -58,29 +78,51 @@ impl Array {
         &self.bounds
     }
 
-    /// Every element, row by row.
+    /// What [`Heap::set_owner`] gave it; at first undefined.
+    pub fn owner(&self) -> Value {
+        self.owner
+    }
+
+    /// Every value that it holds.
+    pub(super) fn values(&self) -> impl Iterator<Item = Value> {
+        self.entries().map(|(_, value)| value).chain([self.owner])
+    }
+
+    /// The identity and size of what it may share with its copies.
+    fn storage(&self) -> (usize, usize) {
+        match &self.sparse {
+            Some(map) => (Rc::as_ptr(map).addr(), map.len() * SPARSE_ENTRY_BYTES),
+            None => (Rc::as_ptr(&self.elements).addr(), size_of_val(self.elements.as_slice())),
+        }
+    }
+
+    /// Every element, row by row; none while it is sparse.
     pub fn elements(&self) -> &[Value] {
         &self.elements
     }
 
     /// The elements that it stores, each with its offset, in order.
     pub fn entries(&self) -> impl Iterator<Item = (usize, Value)> {
-        self.elements.iter().copied().enumerate()
+        let sparse = self.sparse.iter().flat_map(|map| map.iter()).map(|(&offset, &value)| (offset, value));
+        self.elements.iter().copied().enumerate().chain(sparse)
     }
 
     /// How many [`entries`](Self::entries) there are.
     pub fn entry_count(&self) -> usize {
-        self.elements.len()
+        self.sparse.as_ref().map_or(self.elements.len(), |map| map.len())
     }
 
     /// Whether neither has been written since one was copied from the other.
     pub(crate) fn shares_elements(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.elements, &other.elements)
+        self.storage().0 == other.storage().0
     }
 
     /// The element at an offset.
     pub fn get(&self, offset: usize) -> Option<Value> {
-        self.elements.get(offset).copied()
+        match &self.sparse {
+            Some(map) => Some(map.get(&offset).copied().unwrap_or(Value::UNDEFINED)),
+            None => self.elements.get(offset).copied(),
+        }
     }
 
     /// The offset of an element, given one whole real within bounds for each dimension.
@@ -218,8 +260,8 @@ impl Arrays {
 
     pub(super) fn footprint(&self, block: &mut dyn FnMut(Option<usize>, usize)) {
         block(None, self.views.len() * (size_of::<View>() + size_of::<Array>()));
-        for (_, Array { elements, .. }) in self.table.iter() {
-            block(Some(Rc::as_ptr(elements).addr()), OVERHEAD_BYTES / 2 + size_of_val(elements.as_slice()));
+        for (identity, bytes) in self.table.iter().map(|(_, array)| array.storage()) {
+            block(Some(identity), OVERHEAD_BYTES / 2 + bytes);
         }
     }
 
@@ -228,9 +270,10 @@ impl Arrays {
         self.table.sweep(marks, |index| self.views[index] = View::EMPTY);
         self.views.truncate(self.table.span());
         let mut seen = HashSet::new();
-        let bytes = self.table.iter().map(|(_, Array { elements, .. })| {
-            let is_new = Rc::strong_count(elements) == 1 || seen.insert(Rc::as_ptr(elements));
-            OVERHEAD_BYTES + if is_new { size_of_val(elements.as_slice()) } else { 0 }
+        let bytes = self.table.iter().map(|(_, array)| {
+            let (identity, bytes) = array.storage();
+            let is_new = Rc::strong_count(&array.elements) == 1 || seen.insert(identity);
+            OVERHEAD_BYTES + if is_new { bytes } else { 0 }
         });
         bytes.sum()
     }
@@ -252,11 +295,65 @@ impl Arrays {
 impl Heap {
     /// An array whose every element is `fill`. The kind is the language's to choose.
     pub fn new_array(&mut self, kind: u16, bounds: &[Bound], fill: Value) -> Result<Value, OutOfMemory> {
-        let count = bounds.iter().fold(1usize, |count, bound| count.saturating_mul(bound.count()));
+        let count = element_count(bounds);
         self.reserve(OVERHEAD_BYTES + size_of_val(bounds))?;
         let mut elements = self.room_for_elements(count)?;
         elements.resize(count, fill);
-        Ok(self.arrays.insert(Array { kind, bounds: bounds.into(), elements: Rc::new(elements) }))
+        Ok(self.arrays.insert(Array {
+            kind,
+            bounds: bounds.into(),
+            elements: Rc::new(elements),
+            sparse: None,
+            owner: Value::UNDEFINED,
+        }))
+    }
+
+    /// An array of undefined elements that costs only what is stored in it. An
+    /// offset must fit a real, so it may have 2↑53 elements.
+    pub fn new_sparse_array(&mut self, kind: u16, bounds: &[Bound]) -> Result<Value, OutOfMemory> {
+        match element_count(bounds) as u64 {
+            count if count <= LEAST_SPARSE as u64 => return self.new_array(kind, bounds, Value::UNDEFINED),
+            count if count > 1 << 53 => return Err(OutOfMemory),
+            _ => self.reserve(OVERHEAD_BYTES + size_of_val(bounds))?,
+        }
+        let (elements, sparse) = (Rc::default(), Some(Rc::default()));
+        Ok(self.arrays.insert(Array {
+            kind,
+            bounds: bounds.into(),
+            elements,
+            sparse,
+            owner: Value::UNDEFINED,
+        }))
+    }
+
+    /// Keeps a value with an array, such as a reference to the variable that holds it.
+    pub fn set_owner(&mut self, array: Value, owner: Value) {
+        if let Some(array) = self.arrays.table.get_mut(array.index(tag::ARRAY)) {
+            array.owner = owner;
+        }
+    }
+
+    /// Stores in a sparse array and gives true, unless it is time to fill that in.
+    fn set_sparse_element(&mut self, index: usize, offset: usize, value: Value) -> Result<bool, OutOfMemory> {
+        let Some(Array { sparse: Some(map), bounds, .. }) = self.arrays.get(index) else { return Ok(false) };
+        let (count, entries) = (element_count(bounds), map.len());
+        let copied = if Rc::strong_count(map) > 1 { entries } else { 0 };
+        self.reserve((copied + 1) * SPARSE_ENTRY_BYTES)?;
+        let room = (entries >= count / SPARSE_RATIO).then(|| self.room_for_elements(count).ok()).flatten();
+        let Some(Array { sparse: Some(map), elements, .. }) = self.arrays.table.get_mut(index) else {
+            return Ok(false);
+        };
+        let Some(mut dense) = room else {
+            Rc::make_mut(map).insert(offset, value);
+            return Ok(true);
+        };
+        dense.resize(count, Value::UNDEFINED);
+        for (&offset, &value) in map.range(..count) {
+            dense[offset] = value;
+        }
+        *elements = Rc::new(dense);
+        self.arrays.table.get_mut(index).map(|array| array.sparse.take());
+        Ok(false)
     }
 
     /// The array that a value is.
@@ -283,6 +380,9 @@ impl Heap {
 
     /// Stores at an [`offset`](Array::offset); false if there is no such element.
     pub fn set_element(&mut self, array: Value, offset: usize, value: Value) -> Result<bool, OutOfMemory> {
+        if self.set_sparse_element(array.index(tag::ARRAY), offset, value)? {
+            return Ok(true);
+        }
         let element = self.elements_mut(array)?.and_then(|elements| elements.get_mut(offset));
         Ok(element.map(|element| *element = value).is_some())
     }
@@ -291,7 +391,10 @@ impl Heap {
     /// false if this is no vector.
     pub fn extend_vector(&mut self, vector: Value, count: usize, fill: Value) -> Result<bool, OutOfMemory> {
         let index = vector.index(tag::ARRAY);
-        let Some(&[bound]) = self.array(vector).map(Array::bounds) else { return Ok(false) };
+        let Some(&[bound]) = self.array(vector).filter(|array| array.sparse.is_none()).map(Array::bounds)
+        else {
+            return Ok(false);
+        };
         self.reserve(count.saturating_mul(size_of::<Value>()))?;
         self.unshare(index)?;
         let Some(array) = self.arrays.table.get_mut(index) else { return Ok(false) };

@@ -62,8 +62,8 @@ impl<'a> Marker<'a> {
             tag::FUNCTION => self.visit_function(index),
             tag::LONG_TEXT => _ = set(&mut self.long_texts, index),
             tag::ARRAY if set(&mut self.arrays, index) => {
-                let elements = self.heap.arrays.get(index).map_or(&[][..], |array| array.elements());
-                self.waiting.extend(elements.iter().filter(|&&element| refers(element)));
+                let held = self.heap.arrays.get(index).into_iter().flat_map(|array| array.values());
+                held.filter(|&element| refers(element)).for_each(|element| self.waiting.push(element));
             }
             _ => {}
         }

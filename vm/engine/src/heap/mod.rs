@@ -100,7 +100,7 @@ impl Heap {
             tag::SHORT_TEXT | tag::TEXT | tag::LONG_TEXT => Kind::Text,
             tag::COUNT => Kind::Count(value.payload()),
             tag::RECORD => Kind::Record,
-            tag::CELL => Kind::Reference,
+            tag::CELL | tag::BINDING => Kind::Reference,
             tag::FUNCTION | tag::CLOSURE => Kind::Function,
             tag::ARRAY => Kind::Array,
             _ => match self.row(value, tag::ACTIVE) {
@@ -152,7 +152,7 @@ impl Heap {
         }
     }
 
-    /// What a variable or element holds; `None` if this is no reference.
+    /// What a cell or element holds; `None` if this refers to neither.
     #[inline]
     pub fn load(&self, reference: Value) -> Option<Value> {
         if let Some(&bits) = self.arena.words.get(reference.index(tag::CELL)) {
@@ -162,7 +162,7 @@ impl Heap {
         self.array(array)?.get(offset)
     }
 
-    /// Stores in a variable or element; false if this is no reference.
+    /// Stores in a cell or element; false if this refers to neither.
     pub fn store(&mut self, reference: Value, value: Value) -> Result<bool, OutOfMemory> {
         if let Some(word) = self.arena.words.get_mut(reference.index(tag::CELL)) {
             *word = value.0;
@@ -183,7 +183,8 @@ impl Heap {
         Ok(())
     }
 
-    pub(crate) fn new_label(&mut self, scope: f64, number: u32) -> Value {
+    /// A label value, as `make_label` gives.
+    pub fn new_label(&mut self, scope: f64, number: u32) -> Value {
         self.new_row(tag::ACTIVE, LABEL, &[Value::real(scope), Value::real(number.into())])
     }
 

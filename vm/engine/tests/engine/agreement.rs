@@ -12,7 +12,7 @@ fn one_of(choices: &'static [&'static str]) -> BoxedStrategy<String> {
 }
 
 /// Slots 1 and 2 hold reals, 3 a vector, 4 a matrix, 5 a cell, 6 a closure and 7 a string.
-const SETUP: &str = "2; 3; 3; @vector 1; 3; @matrix 1; 1; new_cell; 2; closure 1 1; 'some_text'; 1; store_global g; load_local 3; store_global v";
+const SETUP: &str = "2; 3; 3; @vector 1; 3; @matrix 1; 1; new_cell; 2; closure 1 1; 'some_text'; 1; store_global g; load_local 3; store_global v; ref_binding v; store_global p";
 
 fn expression() -> impl Strategy<Value = String> {
     let leaf = prop_oneof![
@@ -35,6 +35,13 @@ fn expression() -> impl Strategy<Value = String> {
             "#; load_local 7; character; text_length",
             "#; load_local 7; finals; 'xy'; concatenate; text_length",
             "#; closure 1 1; 1; call 1 0",
+            "ref_global v; #; fetch 1 0",
+            "ref_global p; #; fetch 1 0",
+            "load_local 4; 2; #; fetch 2 0",
+            "#; expect_defined; fetch 0 0",
+            "ref_global g; fetch 0 0; #; add",
+            "ref_binding g; fetch 0 0; #; slide 1",
+            "closure 3 0; #; call 1 0",
         ]);
         let binary = one_of(&[
             "#; add",
@@ -66,6 +73,13 @@ fn expression() -> impl Strategy<Value = String> {
 fn statement() -> impl Strategy<Value = String> {
     let form = one_of(&[
         "A; store_local 1",
+        "ref_global g; A; assign 0",
+        "ref_global p; A; B; assign 1",
+        "load_local 4; A; 1; B; assign 2",
+        "load_local 5; A; assign 0",
+        "ref_binding g; load_local 3; 1; store_element 1",
+        "A; truth; jump_if L; B; defined; store_global g; L:",
+        "enter_block; load_local 1; bind v; ref_global p; 1; A; assign 1; leave_block",
         "A; store_local 2",
         "A; store_global g",
         "A; load_local 5; store_ref",
@@ -100,7 +114,8 @@ fn program(statements: &[String]) -> String {
     text += "load_local 1; load_local 2; load_global g; load_local 3; 2; load_element 1; @print 4; drop 1; jump top\n";
     text + &handlers
         + "function 1 1; load_local 1; load_captured 0; multiply; return
-           function 2 0; enter_block; load_local 1; bind g; load_global g; load_local 2; subtract; return"
+           function 2 0; enter_block; load_local 1; bind g; load_global g; load_local 2; subtract; return
+           function 1 0; load_local 1; 1; add; store_local 1; 3; closure 1 1; chain"
 }
 
 proptest! {
