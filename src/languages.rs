@@ -11,7 +11,19 @@ use coreloom_machine::Source;
 use coreloom_source::Diagnostic;
 
 /// A module, unless an error stops the program from running, and what to tell its author.
+/// Errors that come with a module are of statements that fail only when they are reached.
 type Compiled = (Option<Module>, Vec<Diagnostic>);
+
+/// The circumstances of a run, as far as libraries care.
+#[derive(Default)]
+pub struct Setting {
+    /// Whether messages may use colour.
+    pub colour: bool,
+    /// Whether the program's prompts reach someone who is typing.
+    pub interactive: bool,
+    /// `--ascii`.
+    pub ascii: bool,
+}
 
 /// What the command needs of a front end.
 #[derive(Clone, Copy)]
@@ -20,22 +32,35 @@ pub struct Language {
     pub name: &'static str,
     /// Its compiler.
     pub compile: fn(&Arc<Source>) -> Compiled,
-    /// Its run-time library, given whether messages may use colour.
-    pub runtime: fn(bool) -> Box<dyn Runtime>,
+    /// Its run-time library.
+    pub runtime: fn(&Setting) -> Box<dyn Runtime>,
     /// The program that `repl` runs.
     pub conversation: Option<fn() -> Module>,
 }
 
 /// Every language.
-pub const LANGUAGES: &[Language] = &[Language {
-    name: coreloom_cpl::LANGUAGE,
-    compile: |source| {
-        let compilation = coreloom_cpl::compile(source);
-        (compilation.module, compilation.diagnostics)
+pub const LANGUAGES: &[Language] = &[
+    Language {
+        name: coreloom_cpl::LANGUAGE,
+        compile: |source| {
+            let compilation = coreloom_cpl::compile(source);
+            (compilation.module, compilation.diagnostics)
+        },
+        runtime: |setting| coreloom_cpl::runtime(setting.colour),
+        conversation: Some(coreloom_cpl::conversation),
     },
-    runtime: coreloom_cpl::runtime,
-    conversation: Some(coreloom_cpl::conversation),
-}];
+    Language {
+        name: coreloom_lcc::LANGUAGE,
+        compile: |source| {
+            let (module, diagnostics) = coreloom_lcc::compile(source);
+            (Some(module), diagnostics)
+        },
+        runtime: |&Setting { ascii, interactive, .. }| {
+            coreloom_lcc::runtime(coreloom_lcc::Options { ascii, interactive })
+        },
+        conversation: Some(coreloom_lcc::conversation),
+    },
+];
 
 impl Language {
     /// The language of this name, in any letter case.

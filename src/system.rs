@@ -55,6 +55,11 @@ fn when_ready(
     }
 }
 
+/// The processor time that this process has used.
+pub fn processor_time() -> Duration {
+    rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime).try_into().unwrap_or_default()
+}
+
 /// Where coreloom keeps what should outlast a run, by the XDG Base Directory Specification.
 pub fn state_folder() -> Option<PathBuf> {
     let absolute = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());

@@ -8,7 +8,7 @@ use coreloom_machine::Source;
 
 use crate::failure::{Failure, Outcome, Status};
 use crate::languages::Language;
-use crate::loader::{self, Loader};
+use crate::loader::{self, Loader, Purpose};
 use crate::messages;
 
 /// Compile a program to an image, which runs without its source
@@ -32,7 +32,7 @@ pub struct Build {
 impl Build {
     pub fn execute(self) -> Outcome {
         let output = self.output()?;
-        let program = self.for_storage(self.loader.load(&self.file)?)?;
+        let program = self.for_storage(self.loader.load_for(Purpose::Building, &self.file)?)?;
         let image = coreloom_image::encode(&program).map_err(|error| Failure::file(&output, error))?;
         coreloom_image::write_atomically(&output, &image).map_err(|error| {
             Failure::file(&output, format_args!("cannot write it: {}", messages::reason(&error)))

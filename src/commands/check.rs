@@ -6,7 +6,8 @@ use clap::Args;
 use coreloom_engine::Options;
 
 use crate::failure::{Failure, Outcome};
-use crate::loader::{self, Loader};
+use crate::languages::Setting;
+use crate::loader::{self, Loader, Purpose};
 
 /// Report errors and warnings without running anything
 #[derive(Args)]
@@ -30,6 +31,12 @@ impl Check {
 
     /// Only starting a program shows whether the library has all that it imports.
     fn check(&self, file: &Path) -> Result<(), Failure> {
-        loader::start(self.loader.load(file)?, file, Options::default()).map(drop)
+        loader::start(
+            self.loader.load_for(Purpose::Checking, file)?,
+            file,
+            Options::default(),
+            &Setting::default(),
+        )
+        .map(drop)
     }
 }

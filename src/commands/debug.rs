@@ -54,7 +54,7 @@ impl Debug {
         }
         let input =
             self.input.as_deref().map(|path| read_input(path, self.machine.limits().memory)).transpose()?;
-        let first = self.machine.start(self.loader.load(&self.file)?, &self.file)?;
+        let first = self.machine.start(self.loader.load(&self.file)?, &self.file, false)?;
         if !(self.batch || io::stdin().is_terminal() && io::stdout().is_terminal()) {
             let failure = Failure::new(Status::Refused, "the debugger's screen needs a terminal");
             return Err(failure.help("add --batch to read commands from standard input"));

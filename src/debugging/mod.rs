@@ -10,7 +10,7 @@ use coreloom_machine::{Host, Machine};
 pub use self::batch::Batch;
 use crate::driver::MachineOptions;
 use crate::host::{Alarm, RealHost};
-use crate::loader::Loader;
+use crate::loader::{Loader, Purpose};
 use crate::system;
 
 /// The program being debugged. Each restart reads its file again.
@@ -43,8 +43,8 @@ impl coreloom_debugger::Program for ProgramFile {
         if let Some(first) = self.first.take() {
             return Ok(first);
         }
-        let program = self.loader.load_quietly(&self.path);
-        program.and_then(|(program, _)| self.options.start(program, &self.path)).map_err(|failure| {
+        let program = self.loader.load_quietly(Purpose::Running, &self.path);
+        program.and_then(|(program, _)| self.options.start(program, &self.path, false)).map_err(|failure| {
             // The debugger's messages have no colour, and whoever shows one says that it is an error.
             let plain = StyledStr::from(failure.text).to_string();
             plain.strip_prefix("error: ").unwrap_or(&plain).trim_end().to_owned()

@@ -29,7 +29,7 @@ const SLICE: u64 = 1 << 20;
 impl RunOptions {
     /// Runs the program that came from `path`. Lines typed at a prompt are kept in `history`.
     pub fn run(&self, program: Program, path: &Path, history: Option<PathBuf>) -> Outcome {
-        let machine = self.machine.start(program, path)?;
+        let machine = self.machine.start(program, path, crate::host::is_interactive())?;
         let folded = self.profile_folded.as_deref().map(|folded| create_folded(folded, path)).transpose()?;
         let profile = (self.profile || folded.is_some()).then(|| Profile::new(folded.is_some()));
         let alarm = catch_alarm(self.timeout)?;
@@ -104,6 +104,9 @@ impl Driver<'_> {
                 Stop::Waiting if self.host.input.is_overfull() => return Err(self.out_of_memory()),
                 Stop::Waiting => self.host.wait(),
                 Stop::OutOfMemory => return Err(self.out_of_memory()),
+                Stop::Fault(fault) if fault.status() == Status::Refused as u8 => {
+                    return Err(failure(Status::Refused, &fault));
+                }
                 Stop::Fault(fault) => return Err(failure(Status::Fault, &fault)),
                 Stop::Exited(status) => {
                     self.host.output.flush();

@@ -8,7 +8,8 @@ use coreloom_image::Program;
 use coreloom_machine::{Limits, Machine};
 
 use crate::failure::Failure;
-use crate::loader;
+use crate::languages::Setting;
+use crate::{loader, messages};
 
 /// How a program is run, and what stops it.
 #[derive(Args)]
@@ -38,6 +39,10 @@ pub struct MachineOptions {
     /// Stop if the program needs more memory: bytes, or a size such as 64M [default: 2G]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_memory: Option<usize>,
+    /// LCC: write numbers, logic values and prompts in ASCII
+    #[arg(long)]
+    ascii: bool,
+
     /// For tests: never use the engine's fast form
     #[arg(long, hide = true)]
     exact: bool,
@@ -53,12 +58,19 @@ impl MachineOptions {
     }
 
     /// A machine before the first instruction of the program that came from `path`.
-    pub fn start(&self, program: Program, path: &Path) -> Result<Box<dyn Machine>, Failure> {
+    /// It is `interactive` if someone types at its prompts.
+    pub fn start(
+        &self,
+        program: Program,
+        path: &Path,
+        interactive: bool,
+    ) -> Result<Box<dyn Machine>, Failure> {
         let (exact_only, collect_always) = (self.exact, self.collect_always);
         loader::start(
             program,
             path,
             coreloom_engine::Options { limits: self.limits(), exact_only, collect_always },
+            &Setting { colour: messages::colour(), interactive, ascii: self.ascii },
         )
     }
 }

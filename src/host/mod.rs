@@ -1,20 +1,24 @@
-//! The real [`Host`]: the process's standard streams.
+//! The real [`Host`]: the process's standard streams, files and clocks.
 //!
 //! A read is answered from a buffer or with [`Reply::Pending`]; the driver then
 //! calls [`RealHost::wait`]. No wait, for input or for room to write, outlasts the [`Alarm`].
 
 mod alarm;
 mod editor;
+mod files;
 mod input;
+mod journal;
 mod output;
 
 use std::path::PathBuf;
 
-use coreloom_machine::{Host, HostError, Reply, Request, Stream};
+use coreloom_machine::{Host, HostError, Reply, Request, Stream, Time};
 
 pub use alarm::Alarm;
+pub use editor::is_interactive;
 use editor::{Editor, Typed};
 use input::Input;
+use journal::Journal;
 use output::Output;
 
 /// Performs a machine's effects.
@@ -23,6 +27,9 @@ pub struct RealHost<'a> {
     pub output: Output<'a>,
     alarm: &'a Alarm,
     editor: Editor,
+    journal: Journal,
+    /// The most bytes of a file that are read.
+    largest_file: usize,
     /// The prompt of the read that is pending, until it is shown.
     prompt: Option<String>,
 }
@@ -31,7 +38,15 @@ impl<'a> RealHost<'a> {
     /// A host that holds lines of up to `longest_line` bytes, and keeps prompted ones in `history`.
     pub fn new(alarm: &'a Alarm, longest_line: usize, history: Option<PathBuf>) -> Self {
         let (input, output) = (Input::new(longest_line), Output::new(alarm));
-        Self { input, output, alarm, editor: Editor::new(history), prompt: None }
+        Self {
+            input,
+            output,
+            alarm,
+            editor: Editor::new(history),
+            journal: Journal::default(),
+            largest_file: longest_line,
+            prompt: None,
+        }
     }
 
     /// Waits until the pending request can be answered, or the alarm is raised.
@@ -67,6 +82,15 @@ impl<'a> RealHost<'a> {
     }
 }
 
+fn reply(result: std::io::Result<Reply>) -> Reply {
+    result.unwrap_or_else(|error| Reply::Failed(HostError(crate::messages::reason(&error))))
+}
+
+fn time() -> Time {
+    let since_midnight = jiff::Zoned::now().time().duration_since(jiff::civil::Time::midnight());
+    Time { seconds_of_day: since_midnight.as_secs() as u32, processor: crate::system::processor_time() }
+}
+
 impl Host for RealHost<'_> {
     fn perform(&mut self, request: Request<'_>) -> Reply {
         match request {
@@ -79,6 +103,9 @@ impl Host for RealHost<'_> {
                 self.prompt = prompt.filter(|_| reply == Reply::Pending).map(str::to_owned);
                 reply
             }
+            Request::File(path, request) => reply(files::perform(path.as_ref(), request, self.largest_file)),
+            Request::Journal(request) => reply(self.journal.perform(request)),
+            Request::Time => Reply::Time(time()),
         }
     }
 }

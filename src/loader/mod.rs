@@ -14,10 +14,10 @@ use coreloom_bytecode::{Module, verify};
 use coreloom_engine::{Engine, LoadError, Options};
 use coreloom_image::{MAX_IMAGE_BYTES, Program};
 use coreloom_machine::Machine;
-use coreloom_source::MAX_SOURCE_BYTES;
+use coreloom_source::{Diagnostic, MAX_SOURCE_BYTES, Severity};
 
 use crate::failure::{Failure, Status};
-use crate::languages::Language;
+use crate::languages::{Language, Setting};
 use crate::messages;
 
 /// The options that say how files are read.
@@ -28,22 +28,38 @@ pub struct Loader {
     language: Option<Language>,
 }
 
+/// Why a file is loaded, which decides what becomes of a statement that would fail only when reached.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// It is left to the run.
+    Running,
+    /// It draws a warning.
+    Building,
+    /// It is an error.
+    Checking,
+}
+
 impl Loader {
     /// Reads an image, or compiles source and shows its warnings. `-` is standard input.
     pub fn load(&self, path: &Path) -> Result<Program, Failure> {
-        let (program, warnings) = self.load_quietly(path)?;
+        self.load_for(Purpose::Running, path)
+    }
+
+    /// The same for any purpose.
+    pub fn load_for(&self, purpose: Purpose, path: &Path) -> Result<Program, Failure> {
+        let (program, warnings) = self.load_quietly(purpose, path)?;
         messages::show(&warnings);
         Ok(program)
     }
 
     /// As [`load`](Self::load), but gives the text of the warnings.
-    pub fn load_quietly(&self, path: &Path) -> Result<(Program, String), Failure> {
+    pub fn load_quietly(&self, purpose: Purpose, path: &Path) -> Result<(Program, String), Failure> {
         let bytes = read(path).map_err(|error| advice::unreadable(path, &error))?;
         let named_as_image = path
             .extension()
             .is_some_and(|extension| extension.eq_ignore_ascii_case(coreloom_image::EXTENSION));
         match self.language.or_else(|| Language::of_file(path)) {
-            Some(language) if !coreloom_image::is_image(&bytes) => compile(language, path, &bytes),
+            Some(language) if !coreloom_image::is_image(&bytes) => compile(language, purpose, path, &bytes),
             None if !coreloom_image::is_image(&bytes) && !named_as_image => Err(advice::no_language(path)),
             _ => coreloom_image::decode(&bytes)
                 .map(|program| (program, String::new()))
@@ -63,10 +79,23 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn compile(language: Language, path: &Path, bytes: &[u8]) -> Result<(Program, String), Failure> {
+fn compile(
+    language: Language,
+    purpose: Purpose,
+    path: &Path,
+    bytes: &[u8],
+) -> Result<(Program, String), Failure> {
     let source = coreloom_source::decode(&messages::file_name(path), bytes)
         .map_err(|error| Failure::new(Status::Refused, error))?;
-    let (module, diagnostics) = (language.compile)(&source);
+    let (mut module, mut diagnostics) = (language.compile)(&source);
+    match purpose {
+        _ if module.is_none() => {}
+        Purpose::Running => diagnostics.retain(|diagnostic| !diagnostic.is_error()),
+        Purpose::Building => {
+            diagnostics.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Warning)
+        }
+        Purpose::Checking => module = module.filter(|_| !diagnostics.iter().any(Diagnostic::is_error)),
+    }
     let text = coreloom_source::render(&source, &diagnostics, !diagnostics.is_empty() && messages::colour());
     let Some(module) = module else { return Err(Failure { status: Status::Refused, text }) };
     Ok((verified(module)?, text))
@@ -79,7 +108,12 @@ pub fn verified(module: Module) -> Result<Program, Failure> {
 }
 
 /// A machine that stands before the first instruction of the program that came from `path`.
-pub fn start(program: Program, path: &Path, options: Options) -> Result<Box<dyn Machine>, Failure> {
+pub fn start(
+    program: Program,
+    path: &Path,
+    options: Options,
+    setting: &Setting,
+) -> Result<Box<dyn Machine>, Failure> {
     match program {
         Program::Bytecode(verified) => {
             let name = &verified.module().language;
@@ -87,7 +121,7 @@ pub fn start(program: Program, path: &Path, options: Options) -> Result<Box<dyn 
                 Failure::file(path, format_args!("this coreloom does not have the language `{name:.40}`"))
             })?;
             let mut engine = Engine::new(options);
-            engine.add_runtime((language.runtime)(messages::colour()));
+            engine.add_runtime((language.runtime)(setting));
             engine.start(Arc::new(verified)).map_err(|error| match error {
                 LoadError::OutOfMemory => Failure::new(
                     Status::Limit,

@@ -39,6 +39,9 @@ pub fn render(source: &Source, diagnostics: &[Diagnostic], colour: bool) -> Stri
 
 /// Shows a run-time error: its message, its line, and the calls that led there.
 pub fn render_fault(fault: &Fault, colour: bool) -> String {
+    if let Some(report) = &fault.report {
+        return report.text.lines().map(|line| crate::printable(line) + "\n").collect();
+    }
     let title = Group::with_title(Level::ERROR.primary_title(message(&fault.message)));
     let report = match fault.location() {
         Some(location) => with_location(title, location),

@@ -252,6 +252,11 @@ impl FunctionBuilder {
         Label(append(&mut self.labels, LabelState { pc: u32::MAX, arrival: None }))
     }
 
+    /// Whether a label has been placed.
+    pub fn is_placed(&self, label: Label) -> bool {
+        self.labels[label.0 as usize].pc != u32::MAX
+    }
+
     /// Places a label. If something jumps to it already, the depth becomes that of the jump.
     pub fn place(&mut self, label: Label) {
         let pc = self.pc();

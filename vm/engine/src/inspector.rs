@@ -5,7 +5,7 @@ use crate::code::FunctionInfo;
 use crate::debug::Presenter;
 use crate::heap::Heap;
 use crate::state::State;
-use crate::value::Value;
+use crate::value::{Value, tag};
 
 /// A machine's values and calls.
 #[derive(Clone, Copy)]
@@ -38,6 +38,13 @@ impl<'a> Inspector<'a> {
     /// What a closure is a closure of.
     pub fn function(self, closure: Value) -> Option<FunctionInfo<'a>> {
         self.state.code.info(self.state.heap.function_of(closure))
+    }
+
+    /// The function at an index of a closure's module, if it captures nothing.
+    pub fn sibling(self, closure: Value, index: usize) -> Option<Value> {
+        let linked = &self.state.code.get(self.state.heap.function_of(closure))?.linked;
+        let function = linked.verified.module().functions.get(index)?;
+        (function.captures == 0).then(|| Value::boxed(tag::FUNCTION, linked.functions[index].into()))
     }
 
     /// A value that a closure captured.

@@ -4,6 +4,7 @@
 //! a run and replay it without knowing what the requests mean.
 
 use std::fmt;
+use std::time::Duration;
 
 /// One of the program's two output streams.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,6 +27,47 @@ pub enum Request<'a> {
         /// line editing; any other ignores it.
         prompt: Option<&'a str>,
     },
+    /// Acts on the file at a path. Answered by [`Reply::End`] if it must exist and does not.
+    File(&'a str, FileRequest<'a>),
+    /// Acts on the record from which a conversation that breaks off can be taken up again.
+    Journal(JournalRequest<'a>),
+    /// Reads the clocks. Answered by [`Reply::Time`].
+    Time,
+}
+
+/// What is done to a file. A change is made whole or not at all, and answered by [`Reply::Done`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FileRequest<'a> {
+    /// Answered by [`Reply::Bytes`].
+    Read,
+    /// Adds to its end, creating it if need be.
+    Append(&'a [u8]),
+    /// Removes it.
+    Delete,
+    /// Lists the plain files of a folder. Answered by [`Reply::Names`].
+    List,
+}
+
+/// What is done to a conversation's journal. Each running conversation has its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum JournalRequest<'a> {
+    /// Claims a journal that an earlier conversation left. Answered by [`Reply::Bytes`] or [`Reply::End`].
+    Recover,
+    /// Removes the one that was claimed.
+    DiscardRecovered,
+    /// Adds to this conversation's, so that it survives the process being killed.
+    Append(&'a [u8]),
+    /// Removes this conversation's.
+    Discard,
+}
+
+/// A reading of the clocks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Time {
+    /// Since local midnight.
+    pub seconds_of_day: u32,
+    /// The processor time used so far.
+    pub processor: Duration,
 }
 
 /// A host's answer.
@@ -35,7 +77,11 @@ pub enum Reply {
     Done,
     /// What was read.
     Bytes(Vec<u8>),
-    /// There is nothing more to read.
+    /// The names in a folder, in any order.
+    Names(Vec<String>),
+    /// What the clocks say.
+    Time(Time),
+    /// There is nothing, or nothing more, to read.
     End,
     /// Not yet: the machine stops with [`Stop::Waiting`](crate::Stop::Waiting).
     Pending,
@@ -87,7 +133,7 @@ impl dyn Host + '_ {
             Reply::Bytes(line) => Ok(Input::Line(line)),
             Reply::Pending => Ok(Input::Pending),
             Reply::Failed(error) => Err(error),
-            Reply::Done | Reply::End => Ok(Input::End),
+            _ => Ok(Input::End),
         }
     }
 }

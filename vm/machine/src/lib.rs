@@ -10,7 +10,7 @@ mod memory_host;
 mod source;
 mod stop;
 
-pub use host::{Host, HostError, Input, Reply, Request, Stream};
+pub use host::{FileRequest, Host, HostError, Input, JournalRequest, Reply, Request, Stream, Time};
 pub use inspect::{
     Change, Disassembled, Expression, Inspect, Item, MemoryRow, Site, Subject, Syntax, Traps, Watch,
 };

@@ -1,10 +1,10 @@
 //! A host with no real effects.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
-use crate::{Host, Reply, Request, Stream};
+use crate::{FileRequest, Host, Reply, Request, Stream, Time};
 
-/// Keeps the streams in memory: for tests, and for runs that must leave no trace.
+/// Keeps the streams and files in memory: for tests, and for runs that must leave no trace.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct MemoryHost {
     /// What is still to be read.
@@ -15,12 +15,26 @@ pub struct MemoryHost {
     pub output: Vec<u8>,
     /// What was written to standard error.
     pub errors: Vec<u8>,
+    /// The files, by path.
+    pub files: BTreeMap<String, Vec<u8>>,
 }
 
 impl MemoryHost {
     /// A host whose standard input is `input` and then ends.
     pub fn with_input(input: impl Into<Vec<u8>>) -> Self {
         Self { input: input.into().into(), ..Self::default() }
+    }
+
+    fn file(&mut self, path: &str, request: FileRequest<'_>) -> Reply {
+        match request {
+            FileRequest::Read => self.files.get(path).cloned().map_or(Reply::End, Reply::Bytes),
+            FileRequest::Append(bytes) => {
+                self.files.entry(path.to_owned()).or_default().extend_from_slice(bytes);
+                Reply::Done
+            }
+            FileRequest::Delete => self.files.remove(path).map_or(Reply::End, |_| Reply::Done),
+            FileRequest::List => Reply::Names(self.files.keys().cloned().collect()),
+        }
     }
 
     fn next_line(&mut self) -> Reply {
@@ -40,6 +54,9 @@ impl Host for MemoryHost {
             Request::Write(Stream::Output, bytes) => self.output.extend_from_slice(bytes),
             Request::Write(Stream::Error, bytes) => self.errors.extend_from_slice(bytes),
             Request::ReadLine { .. } => return self.next_line(),
+            Request::File(path, request) => return self.file(path, request),
+            Request::Journal(_) => return Reply::End,
+            Request::Time => return Reply::Time(Time::default()),
         }
         Reply::Done
     }

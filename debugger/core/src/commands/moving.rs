@@ -4,9 +4,6 @@ use super::{Done, count, number};
 use crate::motion::{Backward, EVERY_DEPTH, Forward, Goal, Motion, Quarry, Seek};
 use crate::{Debugger, Reason, State, view};
 
-/// The exit status of a program that faults, as under `run`.
-const FAULT_STATUS: u8 = 1;
-
 /// A step from line to line.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Stride {
@@ -20,7 +17,7 @@ impl Debugger {
     fn forward(&mut self, goal: Goal) {
         match self.state {
             State::Exited(status) => self.settle(State::Exited(status), Vec::new()),
-            State::Faulted(_) => self.settle(State::Exited(FAULT_STATUS), Vec::new()),
+            State::Faulted(ref fault) => self.settle(State::Exited(fault.status()), Vec::new()),
             _ => {
                 let was_hit = matches!(self.state, State::Stopped(Reason::Breakpoint(_)));
                 self.begin(Motion::Forward(Forward::new(

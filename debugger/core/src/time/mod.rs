@@ -214,7 +214,7 @@ impl Timeline {
             Stop::OutOfMemory => {
                 let backtrace = Backtrace::new(self.machine.depth(), |index| self.machine.frame(index));
                 let message = "the program needs more memory than it may use".to_owned();
-                Event::Ended(State::Faulted(Box::new(Fault { message, backtrace })))
+                Event::Ended(State::Faulted(Box::new(Fault::new(message, backtrace))))
             }
         }
     }

@@ -9,7 +9,7 @@ use super::evaluate::Probe;
 use super::language::{Plain, Presenter};
 use crate::code::Loaded;
 use crate::engine::Engine;
-use crate::heap::Bound;
+use crate::heap::Array;
 use crate::inspector::Inspector;
 use crate::state::State;
 use crate::value::{Kind, Value, tag};
@@ -193,9 +193,8 @@ impl Inspector<'_> {
                 None => self.captures(value),
                 Some(array) => {
                     let type_name = self.presenter.element_type(self.heap(), value);
-                    let node = |(offset, element)| {
-                        Node::value(subscripts(array.bounds(), offset), element, &type_name)
-                    };
+                    let node =
+                        |(offset, element)| Node::value(subscripts(array, offset), element, &type_name);
                     return array.entries().skip(range.start).take(range.len()).map(node).collect();
                 }
             },
@@ -273,14 +272,8 @@ impl Inspector<'_> {
 }
 
 /// The subscripts of the element at an offset, as `[2,3]`.
-fn subscripts(bounds: &[Bound], mut offset: usize) -> String {
-    let subscript = |bound: &Bound| {
-        let index = offset % bound.count().max(1);
-        offset /= bound.count().max(1);
-        (i128::from(bound.low) + index as i128).to_string()
-    };
-    let mut subscripts: Vec<String> = bounds.iter().rev().map(subscript).collect();
-    subscripts.reverse();
+fn subscripts(array: &Array, offset: usize) -> String {
+    let subscripts: Vec<String> = array.subscripts(offset).iter().map(i64::to_string).collect();
     format!("[{}]", subscripts.join(","))
 }
 

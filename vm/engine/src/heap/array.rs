@@ -137,6 +137,18 @@ impl Array {
         })
     }
 
+    /// The subscripts of the element at an offset.
+    pub fn subscripts(&self, mut offset: usize) -> Vec<i64> {
+        let subscript = |bound: &Bound| {
+            let index = offset % bound.count().max(1);
+            offset /= bound.count().max(1);
+            bound.low.wrapping_add(index as i64)
+        };
+        let mut subscripts: Vec<i64> = self.bounds.iter().rev().map(subscript).collect();
+        subscripts.reverse();
+        subscripts
+    }
+
     fn view(&mut self) -> View {
         let (data, exclusive) = match Rc::get_mut(&mut self.elements) {
             Some(elements) => (elements.as_mut_ptr(), true),

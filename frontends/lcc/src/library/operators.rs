@@ -1,0 +1,204 @@
+//! The operators, on whatever is not two numbers with a result in range.
+//!
+//! An operand of the wrong sort is converted in its slot, and the instruction is
+//! tried again. A string is converted by evaluating it, which may call anything.
+
+use std::cmp::Ordering;
+
+use coreloom_bytecode::Opcode;
+use coreloom_engine::{Context, Outcome, Then, Value};
+
+use super::errors::{error, malformed};
+use super::values::{as_logic, logic, new_string, ranged, real, round, to_logic, to_number};
+use super::{Library, Result, exactly};
+use crate::compiler::Unit;
+use crate::spelling;
+use crate::syntax::number_value;
+
+/// The sort that an operand must have.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sort {
+    Number,
+    Logic,
+}
+
+impl Sort {
+    fn of(self, value: Value) -> Option<Value> {
+        match self {
+            Self::Number => to_number(value).map(Value::real),
+            Self::Logic => to_logic(value).map(logic),
+        }
+    }
+}
+
+impl Library {
+    pub(super) fn operate(
+        &mut self,
+        context: &mut Context<'_>,
+        opcode: Opcode,
+        operands: &[Value],
+    ) -> Result<Outcome> {
+        use Opcode::*;
+        let sort = match opcode {
+            Concatenate => {
+                let [left, right] = exactly(operands)?.map(|operand| self.string(context.heap(), operand));
+                return new_string(context, &(left? + &right?));
+            }
+            Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual => {
+                let [left, right] = exactly(operands)?;
+                if let Some((left, right)) = context.heap().text(left).zip(context.heap().text(right)) {
+                    let (order, work) =
+                        (spelling::compare(&left.to_str(), &right.to_str()), left.len() + right.len());
+                    context.charge(work);
+                    return Ok(Outcome::Value(Value::boolean(holds(opcode, order))));
+                }
+                let is_bitwise = matches!(opcode, Equal | NotEqual) || left.is_text() || right.is_text();
+                if is_bitwise && left.as_real().or(right.as_real()).is_none() {
+                    Sort::Logic
+                } else {
+                    Sort::Number
+                }
+            }
+            And | Or | Xor | Not => Sort::Logic,
+            _ => Sort::Number,
+        };
+        if let Some(index) = operands.iter().position(|&operand| sort.of(operand) != Some(operand)) {
+            // A jump takes only true and false, so a number must not go back into its slot.
+            if let (JumpIf | JumpUnless, Some(number)) = (opcode, to_number(operands[index])) {
+                return Ok(Outcome::Value(Value::boolean(number != 0.0)));
+            }
+            return self.coerce(context, index, operands[index], sort);
+        }
+        let (first, last) = operands.first().zip(operands.last()).ok_or_else(malformed)?;
+        match as_logic(*first).zip(as_logic(*last)) {
+            Some((left, right)) => bitwise(opcode, left, right),
+            None => arithmetic(opcode, real(*first)?, real(*last)?),
+        }
+    }
+
+    /// Converts an operand, after which the instruction is tried again.
+    pub(super) fn coerce(
+        &mut self,
+        context: &mut Context<'_>,
+        index: usize,
+        value: Value,
+        sort: Sort,
+    ) -> Result<Outcome> {
+        match self.converted(
+            context,
+            value,
+            sort,
+            Then::Operand(index.try_into().map_err(|_| malformed())?),
+        )? {
+            Outcome::Value(converted) => context.set_operand(index, converted),
+            call => return Ok(call),
+        }
+        Ok(Outcome::Retry)
+    }
+
+    pub(super) fn convert(
+        &mut self,
+        context: &mut Context<'_>,
+        [value, to_logic]: [Value; 2],
+    ) -> Result<Outcome> {
+        self.converted(
+            context,
+            value,
+            if to_logic == Value::TRUE { Sort::Logic } else { Sort::Number },
+            Then::Complete,
+        )
+    }
+
+    /// A value of a sort, or the call that will give it. Strings that give strings
+    /// nest calls, so that a circle of them ends as endless recursion does.
+    fn converted(
+        &mut self,
+        context: &mut Context<'_>,
+        value: Value,
+        sort: Sort,
+        then: Then,
+    ) -> Result<Outcome> {
+        let Some(text) = context.heap().text(value).map(|text| text.to_str().into_owned()) else {
+            return sort.of(value).map(Outcome::Value).ok_or_else(malformed);
+        };
+        let is_digits = text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+        if let Some(number) = number_value(&text).filter(|_| is_digits) {
+            return self.converted(context, Value::real(number), sort, then);
+        }
+        let function = self.translate(context, Unit::Expression, &text)?;
+        super::calls::call(
+            context,
+            self.glue.convert,
+            vec![function, Value::boolean(sort == Sort::Logic)],
+            then,
+        )
+    }
+}
+
+fn holds(relation: Opcode, order: Ordering) -> bool {
+    match relation {
+        Opcode::Equal => order.is_eq(),
+        Opcode::NotEqual => order.is_ne(),
+        Opcode::Less => order.is_lt(),
+        Opcode::LessEqual => order.is_le(),
+        Opcode::Greater => order.is_gt(),
+        _ => order.is_ge(),
+    }
+}
+
+fn bitwise(opcode: Opcode, left: u32, right: u32) -> Result<Outcome> {
+    Ok(Outcome::Value(logic(match opcode {
+        Opcode::And => left & right,
+        Opcode::Or => left | right,
+        Opcode::Xor | Opcode::NotEqual => left ^ right,
+        Opcode::Equal => !(left ^ right),
+        Opcode::Not => !left,
+        _ => return Err(malformed()),
+    })))
+}
+
+/// The operands are numbers, so the result is out of range or there is none.
+fn arithmetic(opcode: Opcode, left: f64, right: f64) -> Result<Outcome> {
+    ranged(match opcode {
+        Opcode::Divide | Opcode::Remainder if right == 0.0 => return Err(error("OR01", "DIVISION BY ZERO")),
+        Opcode::Power if left == 0.0 && right <= 0.0 => f64::NAN,
+        Opcode::Add => left + right,
+        Opcode::Subtract => left - right,
+        Opcode::Multiply => left * right,
+        Opcode::Divide => left / right,
+        Opcode::Remainder => left - right * (left / right).trunc(),
+        Opcode::Power => left.powf(right),
+        Opcode::SquareRoot => left.sqrt(),
+        _ => return Err(malformed()),
+    })
+}
+
+/// `←←`, with a direction of 1, or `→→`.
+pub fn shift(context: &mut Context<'_>, [value, places]: [Value; 2], direction: f64) -> Result<Outcome> {
+    let left = real(places)?.trunc() * direction;
+    let count = left.abs() as usize;
+    if let Some(length) = context.heap().text(value).map(|text| text.characters()) {
+        let lost = count.min(length);
+        return substring(context, value, if left >= 0.0 { lost..length } else { 0..length - lost });
+    }
+    let (bits, count) = (to_logic(value).ok_or_else(malformed)?, count.min(32) as u32);
+    Ok(Outcome::Value(logic(if left >= 0.0 { bits.unbounded_shl(count) } else { bits.unbounded_shr(count) })))
+}
+
+pub fn extract(context: &mut Context<'_>, [value, first, last]: [Value; 3]) -> Result<Outcome> {
+    let length = context.heap().text(value).map_or(32, |text| text.characters()) as f64;
+    let (first, last) = (first.as_real().map_or(1.0, round), last.as_real().map_or(length, round));
+    if first < 1.0 || first > last || last > length {
+        return Err(error("VE04", "EXTRACTOR OUT OF RANGE"));
+    }
+    let (before, last) = (first as u32 - 1, last as u32);
+    match to_logic(value) {
+        Some(bits) => Ok(Outcome::Value(logic((bits << before >> before) >> (32 - last)))),
+        None => substring(context, value, before as usize..last as usize),
+    }
+}
+
+fn substring(context: &mut Context<'_>, text: Value, characters: std::ops::Range<usize>) -> Result<Outcome> {
+    context.charge(context.heap().text(text).map_or(0, |text| text.len()));
+    context.heap_mut().substring(text, characters)?.map(Outcome::Value).ok_or_else(malformed)
+}

@@ -1,0 +1,63 @@
+//! LCC in the debugger.
+
+use coreloom_bytecode::Variable;
+use coreloom_engine::{Compiled, Heap, Inspector, Presenter, Shown, Value};
+use coreloom_machine::Syntax;
+
+use super::values::{as_logic, to_number};
+use super::{Library, contexts, objects};
+use crate::compiler::{Unit, compile_text};
+use crate::syntax::KEYWORDS;
+
+impl Presenter for Library {
+    fn syntax(&self) -> Syntax {
+        Syntax {
+            keywords: KEYWORDS,
+            comments: &["Δ", "∆", "#"],
+            quotes: &[('‘', '’'), ('\'', '\'')],
+            ..Syntax::default()
+        }
+    }
+
+    fn show(&self, inspector: Inspector<'_>, value: Value, _: &str) -> Option<String> {
+        let is_code = inspector
+            .function(value)
+            .is_some_and(|info| info.function.kind != crate::protocol::kind::PROCEDURE);
+        (!is_code && inspector.heap().array(value).is_none()).then(|| self.meaning(inspector, value).ok())?
+    }
+
+    fn type_of(&self, heap: &Heap, value: Value) -> String {
+        match heap.array(value) {
+            Some(array) => format!("ARRAY {}", objects::bounds(array)),
+            None if as_logic(value).is_some() => "logic".into(),
+            None => String::new(),
+        }
+    }
+
+    fn shows_name(&self, _: &Heap, name: &str, value: Value) -> bool {
+        self.is_variable(name, value)
+    }
+
+    fn status(&self, inspector: Inspector<'_>) -> Vec<Shown> {
+        let step = contexts::running_step(inspector).map_or_else(|| "***".into(), |step| step.title());
+        vec![("step".into(), step)]
+    }
+
+    fn truth(&self, _: &Heap, value: Value) -> Option<bool> {
+        to_number(value).map(|number| number != 0.0)
+    }
+
+    /// Names are shared globals, so the code takes no inputs.
+    fn compile(&self, _: &[&Variable], text: &str, target: Option<&str>) -> Result<Compiled, String> {
+        let module = match target {
+            Some(target) => compile_text(Unit::Immediate, &format!("{target} ← {text}")),
+            None => compile_text(Unit::Inspection, text),
+        };
+        let module = module.map_err(|error| format!("ERROR {} {}", error.code(), error.text))?;
+        Ok(Compiled { module, inputs: Vec::new(), type_name: String::new(), store: None })
+    }
+
+    fn loads_code(&self) -> bool {
+        true
+    }
+}
