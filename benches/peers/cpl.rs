@@ -1,8 +1,7 @@
-//! CPL beside Lua's two interpreters, and LuaJIT's compiler for scale.
+//! CPL beside Lua.
 
-use std::process::Command;
-
-use crate::group::{CORELOOM, Contender, Group, Peer, command, matches_out_file};
+use crate::group::{CORELOOM, Group, command, contender};
+use crate::lua;
 
 pub const GROUP: Group = Group {
     name: "cpl",
@@ -21,22 +20,5 @@ pub const GROUP: Group = Group {
     ],
     start_up: Some("one-line"),
     ours: contender("coreloom", |kernel| command(CORELOOM, &["run"], kernel, "cpl")),
-    peers: &[
-        Peer {
-            contender: contender("lua5.4", |kernel| command("lua5.4", &[], kernel, "lua")),
-            package: "lua5.4",
-        },
-        Peer {
-            contender: contender("luajit -joff", |kernel| command("luajit", &["-joff"], kernel, "lua")),
-            package: "luajit",
-        },
-        Peer {
-            contender: contender("luajit", |kernel| command("luajit", &[], kernel, "lua")),
-            package: "luajit",
-        },
-    ],
+    peers: lua::PEERS,
 };
-
-const fn contender(name: &'static str, command: fn(&str) -> Command) -> Contender {
-    Contender { name, command, is_right: matches_out_file }
-}

@@ -33,6 +33,11 @@ pub struct Peer {
 /// The command that was built with this benchmark.
 pub const CORELOOM: &str = env!("CARGO_BIN_EXE_coreloom");
 
+/// A contender whose output must be the kernel's `.out` file.
+pub const fn contender(name: &'static str, command: fn(&str) -> Command) -> Contender {
+    Contender { name, command, is_right: matches_out_file }
+}
+
 /// `program` with `options` and then a kernel's file.
 pub fn command(program: &str, options: &[&str], kernel: &str, extension: &str) -> Command {
     let mut command = Command::new(program);

@@ -6,6 +6,8 @@
 
 mod cpl;
 mod group;
+mod lcc;
+mod lua;
 mod measure;
 mod report;
 
@@ -14,7 +16,7 @@ use std::process::ExitCode;
 use group::{Contender, Group};
 use measure::{Measurement, is_installed, measure};
 
-const GROUPS: &[Group] = &[cpl::GROUP];
+const GROUPS: &[Group] = &[cpl::GROUP, lcc::GROUP, lcc::TEXTS];
 
 /// The best of this many runs is little disturbed by other work on the computer.
 const KERNEL_RUNS: usize = 5;

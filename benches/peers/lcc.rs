@@ -1,0 +1,18 @@
+//! LCC beside Lua, and its memory when it compiles while running.
+
+use crate::group::{CORELOOM, Contender, Group, command, contender};
+use crate::lua;
+
+const OURS: Contender = contender("coreloom", |kernel| command(CORELOOM, &["run"], kernel, "lcc"));
+
+pub const GROUP: Group = Group {
+    name: "lcc",
+    kernels: &["fib", "mandelbrot", "matmul", "queens", "sieve"],
+    start_up: Some("one-line"),
+    ours: OURS,
+    peers: lua::PEERS,
+};
+
+/// Ten times as many different `!` strings should need no more memory.
+pub const TEXTS: Group =
+    Group { name: "lcc-texts", kernels: &["texts-100k", "texts-1m"], start_up: None, ours: OURS, peers: &[] };
