@@ -50,6 +50,8 @@ pub enum Mode {
     Callee = 2,
     /// As `Value`, but gives an array too: for the debugger.
     Inspect = 3,
+    /// Gives undefined: the place is about to be assigned to, and needs [`Service::Elaborate`].
+    Target = 4,
 }
 
 /// Holds the [`label_number`] at which the next step is to start, or is undefined.
@@ -163,6 +165,8 @@ services! {
     Structure;
     /// `base subscript…`: a pointer to an element.
     Point;
+    /// `v`: follows pointers and calls procedures, and gives the last pointer or, with none, the value.
+    Elaborate;
     /// `reference pointer`: refuses a pointer that NEW would make circular.
     CheckNew;
     /// `number argument…`: a function of Appendix H or I.
@@ -189,12 +193,14 @@ services! {
     DisplayFiles;
     DisplayReturn;
 
-    /// `verb group`: DISPLAY, SAVE or DELETE.
+    /// `verb group…`: DISPLAY, SAVE or DELETE.
     Steps;
-    /// `verb pointer`
+    /// `verb pointer…`
     Variable;
     /// `verb`
     Values;
+    /// `verb`: steps, then values.
+    StepsAndValues;
     DeleteAll;
     /// `group`: its text.
     Text -> value;

@@ -12,6 +12,23 @@ use super::Compiler;
 use crate::protocol::{Mode, Service, kind};
 use crate::syntax::ast::{Bounds, Expression, Form, Group, Request, Suffix, Variable};
 
+/// Whether an expression, outside its subscripts, has a call, statements, a request or an assignment.
+fn shows_effect(expression: &Expression) -> bool {
+    with_stack(|| match &expression.form {
+        Form::Number(_) | Form::Logic(_) | Form::Text(_) | Form::Name(_) | Form::GroupText(_) => false,
+        Form::Pointer(_) | Form::Procedure(..) | Form::Structure(_) => false,
+        Form::Parenthesized(inner) | Form::Unary(_, inner) => shows_effect(inner),
+        Form::Chain(first, rest) => {
+            shows_effect(first) || rest.iter().any(|(_, _, operand)| shows_effect(operand))
+        }
+        Form::Suffixed(operand, suffixes) => {
+            suffixes.iter().any(|suffix| matches!(suffix, Suffix::Actuals(_))) || shows_effect(operand)
+        }
+        Form::If(parts) => parts.iter().any(shows_effect),
+        _ => true,
+    })
+}
+
 impl Compiler<'_> {
     pub(super) fn value(&mut self, expression: &Expression) {
         self.followed(expression, Mode::Value);
@@ -125,7 +142,7 @@ impl Compiler<'_> {
             }
             Form::Assign(target, value) => {
                 let first = self.code.depth();
-                let subscripts = self.target(target);
+                let subscripts = self.assignment_target(target, value);
                 self.value(value);
                 self.at(span);
                 self.assign_and_keep(first, subscripts);
@@ -216,6 +233,27 @@ impl Compiler<'_> {
             _ => self.result(expression),
         }
         0
+    }
+
+    /// As `target`. The manual elaborates a target before its right side; `assign` does so
+    /// after, which is faster, and is kept unless the right side shows that it may have an effect.
+    pub(super) fn assignment_target(&mut self, target: &Expression, value: &Expression) -> u32 {
+        let subscripts = self.target(target);
+        let Form::Name(name) = &target.form else { return subscripts };
+        if shows_effect(value) {
+            let ready = self.code.label();
+            self.at(target.span);
+            self.named(Opcode::LoadGlobal, name);
+            self.code.op(Opcode::Defined);
+            self.code.jump(Opcode::JumpUnless, ready);
+            self.named(Opcode::RefGlobal, name);
+            self.fetch(0, Mode::Target);
+            self.code.op(Opcode::Defined);
+            self.code.jump(Opcode::JumpIf, ready);
+            self.import(Service::Elaborate, 1);
+            self.code.place(ready);
+        }
+        subscripts
     }
 
     fn suffixed(&mut self, operand: &Expression, suffixes: &[Suffix], span: Span) -> u32 {

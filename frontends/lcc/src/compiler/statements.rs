@@ -96,7 +96,7 @@ impl Compiler<'_> {
     }
 
     fn assign(&mut self, target: &Expression, value: &Expression, span: Span) {
-        let subscripts = self.target(target);
+        let subscripts = self.assignment_target(target, value);
         self.whole(value, if let Form::Name(name) = &target.form { name } else { "" });
         self.at(span);
         self.code.op1(Opcode::Assign, subscripts);
@@ -210,27 +210,26 @@ impl Compiler<'_> {
     }
 
     fn save_object(&mut self, verb: Verb, object: &SaveObject, span: Span) {
-        let mut each = |service, write: &dyn Fn(&mut Self)| {
+        let mut call = |service, write: &dyn Fn(&mut Self)| {
             let first = self.code.depth();
             self.real((verb as u32).into());
             write(self);
             self.at(span);
             self.perform(service, self.code.depth() - first);
         };
+        // SAVE takes its whole list at once, so that an error in any item leaves the file as it was.
+        let at_once = if verb == Verb::Save { usize::MAX } else { 1 };
         match object {
-            SaveObject::Groups(groups) => {
-                groups.iter().for_each(|group| each(Service::Steps, &|compiler| compiler.group(group)))
-            }
-            SaveObject::Variables(variables) => {
-                variables.iter().for_each(|variable| {
-                    each(Service::Variable, &|compiler| compiler.pointer(variable, span))
-                });
-            }
-            SaveObject::Values => each(Service::Values, &|_| {}),
-            SaveObject::All => {
-                each(Service::Steps, &|compiler| compiler.group(&Group::default()));
-                each(Service::Values, &|_| {});
-            }
+            SaveObject::Groups(groups) => groups.chunks(at_once).for_each(|groups| {
+                call(Service::Steps, &|compiler| groups.iter().for_each(|group| compiler.group(group)))
+            }),
+            SaveObject::Variables(variables) => variables.chunks(at_once).for_each(|variables| {
+                call(Service::Variable, &|compiler| {
+                    variables.iter().for_each(|variable| compiler.pointer(variable, span))
+                })
+            }),
+            SaveObject::Values => call(Service::Values, &|_| {}),
+            SaveObject::All => call(Service::StepsAndValues, &|_| {}),
         }
     }
 

@@ -7,6 +7,8 @@ use super::contexts::{self, Reason};
 use super::{Library, session};
 use crate::syntax::SyntaxError;
 
+const TOO_DEEP: &str = "ST01";
+
 /// Why an operation did not complete.
 #[derive(Debug)]
 pub enum Failure {
@@ -25,7 +27,7 @@ pub fn malformed() -> Failure {
 }
 
 pub fn too_deep() -> Failure {
-    error("ST01", "RECURSION IS TOO DEEP")
+    error(TOO_DEEP, "RECURSION IS TOO DEEP")
 }
 
 pub fn no_result() -> Failure {
@@ -84,6 +86,7 @@ impl Library {
             return Err(self.fatal(message, line.unwrap_or(self.session.line), 1));
         }
         let next = session::say(context, &message).and_then(|_| match step {
+            Some(_) if code == TOO_DEEP => self.leave_recursion(context),
             Some(_) if contexts::has_room_for_user(context.inspect()) => {
                 Ok(self.user_state(Reason::Error, gives_value, Then::Resume))
             }

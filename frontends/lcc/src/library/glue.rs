@@ -26,6 +26,8 @@ pub struct Glue {
     pub give: Value,
     /// Calls an expression, and passes its value to `Convert`.
     pub convert: Value,
+    /// Calls a procedure without actuals, and passes its result to `Elaborate`.
+    pub elaborate: Value,
     /// The step after the last.
     pub end: Value,
     /// In the order of [`FUNCTIONS`].
@@ -42,6 +44,7 @@ impl Default for Glue {
             extras: none,
             give: none,
             convert: none,
+            elaborate: none,
             end: none,
             functions: Rc::default(),
         }
@@ -124,12 +127,17 @@ impl Library {
                 code.op1(Opcode::LoadLocal, 2);
                 code.push(module.import(Service::Convert.name(), 2));
             }),
+            writer.function(kind::OTHER, 1, |module, code| {
+                code.op1(Opcode::LoadLocal, 1);
+                code.op2(Opcode::Call, 0, kind::PROCEDURE.into());
+                code.push(module.import(Service::Elaborate.name(), 1));
+            }),
             writer.function(kind::STEP, 2, |_, code| code.op(Opcode::Undefined)),
         ];
         let functions: Vec<usize> = (0..FUNCTIONS.len()).map(|number| writer.built_in(number)).collect();
         let entry = context.load(self, Arc::new(verify(writer.0.finish()).map_err(|_| malformed())?))?;
         let closure = |index| context.inspect().sibling(entry, index).unwrap_or(Value::UNDEFINED);
-        let [user, load, halted, extras, give, convert, end] = indices.map(closure);
+        let [user, load, halted, extras, give, convert, elaborate, end] = indices.map(closure);
         self.glue = Glue {
             user,
             load,
@@ -137,6 +145,7 @@ impl Library {
             extras,
             give,
             convert,
+            elaborate,
             end,
             functions: functions.into_iter().map(closure).collect(),
         };

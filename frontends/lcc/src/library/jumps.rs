@@ -3,7 +3,7 @@
 //! Labels are not bound when a part is entered, which would cost every call. They
 //! are looked for in the active contexts, and hide a variable as if they were bound.
 
-use coreloom_engine::{Context, Inspector, Outcome, Then, Value};
+use coreloom_engine::{Context, Inspector, MAX_CALL_DEPTH, Outcome, Then, Value};
 
 use super::contexts::{self, ActiveStep, Activity, Reason, User};
 use super::errors::{error, malformed};
@@ -160,12 +160,28 @@ impl Library {
         match below.find(
             |activity| if let Activity::Step(step) = activity { is_wanted(*step) } else { part.is_none() },
         ) {
-            Some(Activity::Step(step)) => {
-                let arguments = [step.group(), vec![Value::real(step.number.0.into())]].concat();
-                Ok(Outcome::Replace { call: step.index, callee: self.glue.halted, arguments })
-            }
+            Some(Activity::Step(step)) => Ok(self.halt_at(step)),
             Some(Activity::User(user)) => self.restart(Some(user)),
             _ => self.exit_all(context),
+        }
+    }
+
+    /// Drops all above a step, and opens a user state in its context.
+    fn halt_at(&self, step: ActiveStep) -> Outcome {
+        let arguments = [step.group(), vec![Value::real(step.number.0.into())]].concat();
+        Outcome::Replace { call: step.index, callee: self.glue.halted, arguments }
+    }
+
+    /// A user state at the end of an endless recursion would have no room to call
+    /// anything, so it opens in the step from which the recursion began.
+    pub(super) fn leave_recursion(&self, context: &Context<'_>) -> Result<Outcome> {
+        let inspector = context.inspect();
+        let outermost = contexts::numbered(inspector)
+            .map_while(|activity| if let Activity::Step(step) = activity { Some(step) } else { None })
+            .last();
+        match outermost.filter(|step| inspector.depth() - step.index < MAX_CALL_DEPTH / 2) {
+            Some(step) => Ok(self.halt_at(step)),
+            None => self.abandon(context),
         }
     }
 

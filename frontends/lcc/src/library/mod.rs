@@ -185,6 +185,7 @@ impl Library {
             Service::Extract => operators::extract(context, exactly(arguments)?),
             Service::Structure => places::structure(context, arguments),
             Service::Point => self.point(context, arguments),
+            Service::Elaborate => self.elaborate(context, only()?),
             Service::CheckNew => places::check_new(context.inspect(), exactly(arguments)?),
             Service::Function => self.function(context, arguments),
 
@@ -199,7 +200,7 @@ impl Library {
             Service::DisplayFiles => files::display_files(context),
             Service::DisplayReturn => contexts::display_return(context),
 
-            Service::Steps | Service::Variable | Service::Values => {
+            Service::Steps | Service::Variable | Service::Values | Service::StepsAndValues => {
                 self.save_object(context, service, arguments)
             }
             Service::DeleteAll => self.delete_all(context),

@@ -48,9 +48,14 @@ impl Library {
         let verb =
             *[Verb::Display, Verb::Save, Verb::Delete].get(real(verb)? as usize).ok_or_else(malformed)?;
         let text = match service {
-            Service::Steps => self.treat_steps(context, verb, exactly(object)?)?,
-            Service::Values if verb == Verb::Display => self.display_values(context.inspect())?,
-            Service::Values => self.treat_variables(context, verb, &self.variables(context.inspect()))?,
+            Service::Steps => {
+                let groups = object.chunks(3).map(|group| self.treat_steps(context, verb, exactly(group)?));
+                groups.collect::<Result<String>>()?
+            }
+            Service::Values => self.treat_values(context, verb)?,
+            Service::StepsAndValues => {
+                self.treat_steps(context, verb, [Value::UNDEFINED; 3])? + &self.treat_values(context, verb)?
+            }
             _ => self.treat_variables(context, verb, object)?,
         };
         match verb {
@@ -70,6 +75,14 @@ impl Library {
             }
         }
         Ok(lines)
+    }
+
+    /// Deletes every variable, or gives their lines.
+    fn treat_values(&mut self, context: &mut Context<'_>, verb: Verb) -> Result<String> {
+        match verb {
+            Verb::Display => self.display_values(context.inspect()),
+            _ => self.treat_variables(context, verb, &self.variables(context.inspect())),
+        }
     }
 
     /// Deletes variables, or gives their lines.

@@ -88,7 +88,7 @@ impl Library {
             context,
             value,
             sort,
-            Then::Operand(index.try_into().map_err(|_| malformed())?),
+            Then::Operand(index.try_into().map_err(|_| error("VE08", "TOO MANY SUBSCRIPTS"))?),
         )? {
             Outcome::Value(converted) => context.set_operand(index, converted),
             call => return Ok(call),

@@ -9,8 +9,8 @@ use coreloom_engine::{Array, Bound, Context, Inspector, Kind, Outcome, Then, Val
 use super::errors::{self, error, malformed};
 use super::operators::Sort;
 use super::values::{USED, real, round};
-use super::{DONE, Library, Result};
-use crate::protocol::Mode;
+use super::{DONE, Library, Result, calls};
+use crate::protocol::{Mode, kind};
 
 /// The largest bound, so that every subscript is a whole real.
 const MAX_BOUND: f64 = (1u64 << 53) as f64;
@@ -91,11 +91,20 @@ pub fn subscripted(name: &str, subscripts: &[i64]) -> String {
     if subscripts.is_empty() { name.to_owned() } else { format!("{name}[{}]", subscripts.join(",")) }
 }
 
+/// Keywords that in lower case still make a sound line, as in `off` or `type(1)`, which then fails as it runs.
+const LONE_KEYWORDS: [&str; 7] = ["EXIT", "GO", "OFF", "PAUSE", "RECOVER", "RETURN", "TYPE"];
+
+fn undefined(path: &Path<'_>) -> errors::Failure {
+    let is_keyword = LONE_KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(path.name));
+    let hint = if is_keyword { "; KEYWORDS MUST BE IN UPPER CASE, NOT LOWER CASE" } else { "" };
+    error("UN01", format!("{path} IS UNDEFINED{hint}"))
+}
+
 /// An error about what a place holds, as in `X IS UNDEFINED`.
 pub fn complaint(inspector: Inspector<'_>, place: Place, code: &str, text: &str) -> errors::Failure {
     let is_undefined = place.value == Value::UNDEFINED;
     match place.pointer.map(|pointer| Path::of(inspector, pointer)) {
-        Some(Ok(path)) if is_undefined => error("UN01", format!("{path} IS UNDEFINED")),
+        Some(Ok(path)) if is_undefined => undefined(&path),
         Some(Ok(path)) => error(code, format!("{path} {text}")),
         Some(Err(failure)) => failure,
         None if is_undefined => errors::no_result(),
@@ -174,6 +183,16 @@ fn check_store(inspector: Inspector<'_>, place: Place, value: Value) -> Result<V
     Ok(pointer)
 }
 
+/// Refuses as a target a procedure that lacks actuals: its user most likely meant to redefine it.
+fn check_callable(context: &Context<'_>, place: Place) -> Result<()> {
+    let inspector = context.inspect();
+    let has_formals = context.function(place.value).is_some_and(|info| info.function.parameters > 0);
+    if has_formals && !inspector.calls().any(|call| call.info.function.kind == kind::EXTRAS) {
+        return Err(complaint(inspector, place, "AS02", "IS A PROCEDURE; DELETE IT OR DECLARE IT NEW FIRST"));
+    }
+    Ok(())
+}
+
 /// Stores strings through pointers: all of them, or after an error none.
 pub fn store_strings(context: &mut Context<'_>, stores: [(Value, &str); 2]) -> Result<()> {
     let mut checked = Vec::new();
@@ -223,9 +242,18 @@ impl Library {
 
     /// Calls a procedure that the first `used` subscripts led to. Its result becomes the base.
     fn call_for_base(&mut self, context: &mut Context<'_>, procedure: Value, used: usize) -> Result<Outcome> {
-        let call = self.invoke(context, procedure, &[], Then::Operand(0))?;
+        let call = calls::call(context, self.glue.elaborate, vec![procedure], Then::Operand(0))?;
         (1..=used).for_each(|index| context.set_operand(index, USED));
         Ok(call)
+    }
+
+    /// Procedures that give procedures nest calls, so that a circle of them ends as endless recursion does.
+    pub(super) fn elaborate(&mut self, context: &mut Context<'_>, start: Value) -> Result<Outcome> {
+        let place = follow(context.inspect(), start)?;
+        if place.value.is_function() {
+            return calls::call(context, self.glue.elaborate, vec![place.value], Then::Complete);
+        }
+        Ok(Outcome::Value(place.pointer.unwrap_or(place.value)))
     }
 
     pub(super) fn point(&mut self, context: &mut Context<'_>, operands: &[Value]) -> Result<Outcome> {
@@ -246,6 +274,7 @@ impl Library {
             Reached::Later(outcome) => return Ok(outcome),
         };
         match context.heap().kind(place.value) {
+            _ if mode == Mode::Target as u32 => check_callable(context, place).map(|()| DONE),
             Kind::Function if mode == Mode::Callee as u32 => Ok(Outcome::Value(place.value)),
             Kind::Function if mode == Mode::Result as u32 => {
                 self.invoke(context, place.value, &[], Then::Complete)
@@ -264,6 +293,7 @@ impl Library {
             Reached::Later(outcome) => return Ok(outcome),
         };
         if place.value.is_function() {
+            check_callable(context, place)?;
             return self.call_for_base(context, place.value, target.len() - 1);
         }
         store(context, place, value).map(|()| DONE)

@@ -210,3 +210,57 @@ fn the_predicacy_flag() {
         "Undefined called",
     );
 }
+
+#[test]
+fn a_reference_to_a_binding_reaches_it_while_it_is_hidden() {
+    check(
+        "1; store_global x; ref_binding x; enter_block; 2; bind x; load_local 1; fetch 0 0
+         load_local 1; 3; assign 0; load_global x; leave_block; load_global x; @print 3; return",
+        "1 2 3",
+    );
+}
+
+#[test]
+fn fetch_and_assign_follow_references_to_a_variable_or_element() {
+    check(
+        "ref_binding x; store_global p; ref_binding p; store_global q; ref_global q; 7; assign 0
+         ref_global q; fetch 0 0; load_global x; load_global p; @print 3; return",
+        "7 7 Reference",
+    );
+    check(
+        "3; @matrix 1; store_global m; ref_binding m; store_global p; ref_global p; 2; 3; 'text'; assign 2
+         ref_global m; 2; 3; fetch 2 0; ref_global p; 3; 2; fetch 2 0; @print 2; return",
+        "text 0",
+    );
+}
+
+#[test]
+fn fetch_and_assign_leave_all_but_plain_data_to_the_language() {
+    check("ref_global x; fetch 0 0; return", "!fetch(Reference):Operands@1");
+    check("2; @vector 1; fetch 0 0; return", "!fetch(Array):Operands@1");
+    check("2; @vector 1; 3; fetch 1 0; return", "!fetch(Array,3):Operands@1");
+    check("ref_binding p; store_global p; ref_global p; fetch 0 0; return", "!fetch(Reference):Operands@1");
+    check("ref_global x; ref_binding y; assign 0; true; return", "!assign(Reference,Reference):Operands@1");
+    check(
+        "closure 0 0; store_global f; ref_global f; 1; assign 0; true; return",
+        "!assign(Reference,1):Operands@1",
+    );
+}
+
+#[test]
+fn chain_closes_the_blocks_and_passes_the_parameters_as_they_are() {
+    check(
+        "1; store_global x; closure 1 0; 5; call 1 0; @print 1; return
+         function 1 0; enter_block; 2; bind x; 6; store_local 1; closure 2 0; chain
+         function 1 0; load_local 1; load_global x; add; return",
+        "7",
+    );
+    check("closure 1 0; chain; function 1 0; true; return", "!chain(Function):Operands@1");
+}
+
+#[test]
+fn truth_and_defined() {
+    check("0; truth; -0.5; truth; false; truth; true; truth; @print 4; return", "false true false true");
+    check("'1'; truth; return", "!truth(1):Operands@1");
+    check("undefined; defined; false; defined; 0; defined; @print 3; return", "false true true");
+}
