@@ -339,6 +339,8 @@ impl Compiler<'_> {
                 self.round();
                 self.real(PER_PART.into());
                 self.code.op(Opcode::Multiply);
+                // After an overflow, RECOVER may have given anything.
+                self.code.op(Opcode::ExpectReal);
                 self.duplicate();
                 self.real((PER_PART - 1).into());
                 self.code.op(Opcode::Add);

@@ -65,6 +65,11 @@ pub enum Activity<'a> {
     Procedure(usize, &'a str),
 }
 
+/// The instruction that a call is in.
+pub fn running_opcode(call: Call<'_>) -> Option<Opcode> {
+    Some(call.info.module.functions()[call.info.index].instructions.get(call.pc as usize)?.opcode)
+}
+
 /// Whether a part's braces have finished, and wait for its steps.
 fn is_past_braces(call: Call<'_>) -> bool {
     let instructions = &call.info.module.functions()[call.info.index].instructions[call.pc as usize..];

@@ -3,10 +3,12 @@
 //! Labels are not bound when a part is entered, which would cost every call. They
 //! are looked for in the active contexts, and hide a variable as if they were bound.
 
+use coreloom_bytecode::Opcode;
 use coreloom_engine::{Context, Inspector, MAX_CALL_DEPTH, Outcome, Then, Value};
 
 use super::contexts::{self, ActiveStep, Activity, Reason, User};
 use super::errors::{error, malformed};
+use super::operators::Sort;
 use super::places::{self, Path, Place};
 use super::session::say;
 use super::steps::set_global;
@@ -30,6 +32,20 @@ enum Target {
     Step(ActiveStep, Value),
     /// Another: its scope and position.
     Inner(Value, u32),
+}
+
+/// The innermost level at which what a local variable holds can have been made:
+/// its own, or for an actual parameter the caller's.
+fn level_of_making(inspector: Inspector<'_>, variable: Value) -> Option<usize> {
+    let level = Path::of(inspector, variable).ok().filter(|path| path.level > 0)?.level;
+    let held = inspector.read(variable)?;
+    let is_actual = inspector.calls().any(|call| {
+        let function = call.info.function;
+        function.kind == kind::PROCEDURE
+            && call.level + 1 == level
+            && call.slots.iter().skip(1).take(function.parameters as usize).any(|&actual| actual == held)
+    });
+    Some(level - usize::from(is_actual))
 }
 
 impl Library {
@@ -73,14 +89,22 @@ impl Library {
         (!is_declared || label.level >= binding.level).then_some(label)
     }
 
+    /// The label that a pointer to an undefined variable means.
+    pub(super) fn label_behind<'a>(
+        &'a self,
+        inspector: Inspector<'a>,
+        pointer: Value,
+    ) -> Option<ActiveLabel<'a>> {
+        inspector.binding(pointer).filter(|binding| binding.value == Value::UNDEFINED)?;
+        self.label_named(inspector, pointer, usize::MAX)
+    }
+
     pub(super) fn go_to_name(&mut self, context: &mut Context<'_>, reference: Value) -> Result<Outcome> {
         let inspector = context.inspect();
         let (mut found, mut ceiling) = (None, usize::MAX);
         places::follow_with(inspector, Place { pointer: None, value: reference }, |pointer| {
             found = found.or_else(|| self.label_named(inspector, pointer, ceiling));
-            // A pointer was made outside the level that holds it, if it is an actual; so was its label.
-            ceiling = Path::of(inspector, pointer)
-                .map_or(ceiling, |path| if path.level > 0 { path.level } else { ceiling });
+            ceiling = level_of_making(inspector, pointer).unwrap_or(ceiling);
         })?;
         let Some(label) = found else { return Ok(DONE) };
         match (label.target, label.name.to_owned()) {
@@ -251,6 +275,11 @@ impl Library {
         let Some(user) = Self::opened_for(context, Reason::Error) else { return Ok(DONE) };
         if result != Value::UNDEFINED && user.arguments[1] != Value::TRUE {
             return Err(error("RC01", "THE OPERATION THAT FAILED HAS NO RESULT; USE RECOVER ALONE"));
+        }
+        // What follows a conversion to a number relies on having one.
+        let failed = context.inspect().calls().nth(user.index + 1).and_then(contexts::running_opcode);
+        if failed == Some(Opcode::ExpectReal) && result != Value::UNDEFINED && result.as_real().is_none() {
+            return self.coerce(context, 0, result, Sort::Number);
         }
         Ok(self.finish(user.index, result))
     }

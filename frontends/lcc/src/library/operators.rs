@@ -59,14 +59,14 @@ impl Library {
                     Sort::Number
                 }
             }
+            // A jump takes only true and false, so a number must not go back into its slot.
+            JumpIf | JumpUnless if let Some(number) = operands.first().copied().and_then(to_number) => {
+                return Ok(Outcome::Value(Value::boolean(number != 0.0)));
+            }
             And | Or | Xor | Not => Sort::Logic,
             _ => Sort::Number,
         };
         if let Some(index) = operands.iter().position(|&operand| sort.of(operand) != Some(operand)) {
-            // A jump takes only true and false, so a number must not go back into its slot.
-            if let (JumpIf | JumpUnless, Some(number)) = (opcode, to_number(operands[index])) {
-                return Ok(Outcome::Value(Value::boolean(number != 0.0)));
-            }
             return self.coerce(context, index, operands[index], sort);
         }
         let (first, last) = operands.first().zip(operands.last()).ok_or_else(malformed)?;

@@ -50,6 +50,10 @@ pub fn follow(inspector: Inspector<'_>, value: Value) -> Result<Place> {
     follow_with(inspector, Place { pointer: None, value }, |_| {})
 }
 
+fn points_inward() -> errors::Failure {
+    error("PT01", "A VARIABLE CANNOT POINT TO ONE OF AN INNER LEVEL")
+}
+
 fn circular() -> errors::Failure {
     error("PT02", "THE POINTERS WOULD FORM A CIRCLE")
 }
@@ -175,7 +179,7 @@ fn check_store(inspector: Inspector<'_>, place: Place, value: Value) -> Result<V
             return Err(complaint(inspector, place, "AS03", "IS AN ARRAY"));
         }
         (_, Kind::Reference) if Path::of(inspector, value)?.level > level => {
-            return Err(error("PT01", "A VARIABLE CANNOT POINT TO ONE OF AN INNER LEVEL"));
+            return Err(points_inward());
         }
         (_, Kind::Reference) => check_circle(inspector, pointer, value)?,
         _ => {}
@@ -282,6 +286,11 @@ impl Library {
             Kind::Function => self.call_for_base(context, place.value, operands.len() - 1),
             Kind::Array if mode == Mode::Inspect as u32 => Ok(Outcome::Value(place.value)),
             _ if place.value.is_plain() => Ok(Outcome::Value(place.value)),
+            _ if let Some(label) =
+                place.pointer.and_then(|pointer| self.label_behind(context.inspect(), pointer)) =>
+            {
+                Err(error("VE09", format!("{} IS A LABEL, NOT A VALUE", label.name)))
+            }
             _ => Err(complaint(context.inspect(), place, "VE07", "IS AN ARRAY, NOT A VALUE")),
         }
     }
@@ -295,6 +304,11 @@ impl Library {
         if place.value.is_function() {
             check_callable(context, place)?;
             return self.call_for_base(context, place.value, target.len() - 1);
+        }
+        if let Some((label, holder)) = self.label_behind(context.inspect(), value).zip(place.pointer)
+            && label.level > Path::of(context.inspect(), holder)?.level
+        {
+            return Err(points_inward());
         }
         store(context, place, value).map(|()| DONE)
     }

@@ -53,6 +53,7 @@ impl Parser<'_> {
             self.advance();
             rest.push((operator, span, self.binary(strength(operator) + 1)?));
         }
+        self.expression_end = self.since(start).end;
         Ok(if rest.is_empty() { first } else { self.made(start, Form::Chain(Box::new(first), rest)) })
     }
 
@@ -195,7 +196,7 @@ impl Parser<'_> {
 
     fn case_expression(&mut self, start: u32, selector: Expression, error: u8) -> Result<Expression> {
         self.expect("(", error)?;
-        let mut cases = vec![self.inner()?];
+        let mut cases = vec![self.first_case(Self::inner)?];
         let mut otherwise = None;
         while otherwise.is_none() && self.eat(",") {
             otherwise = self.after("OTHERWISE", Self::inner)?;

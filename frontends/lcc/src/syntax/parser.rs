@@ -19,6 +19,8 @@ pub struct Parser<'a> {
     depth: usize,
     /// Where the present statement's first token is.
     pub statement_start: u32,
+    /// Where the latest expression ended, which an operator could have continued.
+    pub expression_end: u32,
     /// In an ALTER pattern, outside brackets, `←` ends the expression.
     pub in_pattern: bool,
 }
@@ -26,7 +28,17 @@ pub struct Parser<'a> {
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str, case: Case) -> Self {
         let (token, span) = lexer::next(text, 0, case);
-        Self { text, case, token, span, end: 0, depth: 0, statement_start: u32::MAX, in_pattern: false }
+        Self {
+            text,
+            case,
+            token,
+            span,
+            end: 0,
+            depth: 0,
+            statement_start: u32::MAX,
+            expression_end: u32::MAX,
+            in_pattern: false,
+        }
     }
 
     pub fn peek(&self) -> &Token<'a> {
@@ -87,7 +99,8 @@ impl<'a> Parser<'a> {
             "}" => 26,
             "∇" => 32,
             "," | ":" | "←" => 8,
-            _ => 4,
+            _ if self.expression_end == self.end => 4,
+            _ => 8,
         }))
     }
 
@@ -98,6 +111,11 @@ impl<'a> Parser<'a> {
             Token::Stray => SyntaxError::new(7, self.span).saying("LCC HAS NO SUCH CHARACTER"),
             _ => SyntaxError::new(number, self.span),
         }
+    }
+
+    /// The first case of a list, which cannot be its OTHERWISE.
+    pub fn first_case<T>(&mut self, rule: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.symbol() == "OTHERWISE" { Err(self.error(18)) } else { rule(self) }
     }
 
     pub fn at_terminator(&self) -> bool {

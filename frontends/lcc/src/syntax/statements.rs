@@ -118,7 +118,7 @@ impl Parser<'_> {
         if !self.eat("{") {
             return Ok(Action::Expression(self.expression_after_case(start, selector)?));
         }
-        let mut cases = vec![self.statement()?];
+        let mut cases = vec![self.first_case(Self::statement)?];
         let mut otherwise = None;
         while otherwise.is_none() && self.eat(";") {
             otherwise = self.after("OTHERWISE", Self::statement)?;
