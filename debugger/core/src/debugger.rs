@@ -152,7 +152,7 @@ impl Debugger {
             (None, None, None, None);
         self.selected = view::innermost(self.machine());
         self.revision += 1;
-        let place = view::place(self.machine(), self.selected);
+        let place = view::stopping_place(self.machine());
         self.state = state;
         match &self.state {
             State::Exited(status) => self.say(format!("exited with status {status}")),

@@ -41,6 +41,14 @@ pub(crate) fn place(machine: &dyn Inspect, index: usize) -> String {
     machine.disassemble(address, 0, 0).pop().map_or_else(|| address.to_string(), |row| row.address_text)
 }
 
+/// The place of the innermost frame that is shown or, with only glue active, the program's file.
+pub(crate) fn stopping_place(machine: &dyn Inspect) -> String {
+    match frames(machine, 0).next() {
+        Some((index, _)) => place(machine, index),
+        None => machine.sources().first().map_or_else(|| place(machine, 0), |source| source.name.clone()),
+    }
+}
+
 pub(crate) fn value(
     machine: &mut dyn Inspect,
     frame: usize,

@@ -74,6 +74,10 @@ struct Block {
     sealed: Option<(u16, u32)>,
 }
 
+/// The bindings that the debugger has put out of force for a moment, each with its name's cell.
+#[derive(Default)]
+pub(crate) struct Hidden(Vec<(u32, u32)>);
+
 impl Bindings {
     /// The arena index of a shared global, which is made on first use.
     pub fn cell(&mut self, heap: &mut Heap, language: usize, name: &str) -> u32 {
@@ -221,10 +225,56 @@ impl Bindings {
         all
     }
 
+    /// The cell of a shared global, if it has been used.
+    pub fn find(&self, language: usize, name: &str) -> Option<u32> {
+        self.names.get(language)?.by_text.get(name).copied()
+    }
+
+    /// How many bindings the blocks up to a level have made.
+    fn made_up_to(&self, level: usize) -> usize {
+        self.blocks.get(level).map_or(self.trail.len(), |block| block.trail_start as usize)
+    }
+
+    /// The binding of a name that would be in force if the blocks above a level were closed.
+    pub fn seen_from(&self, words: &[u64], cell: u32, level: usize) -> Option<Binding<'_>> {
+        let (mut binding, end) = (*words.get(cell as usize + 1)? as u32, self.made_up_to(level));
+        while binding as usize > end {
+            binding = self.trail.get(binding as usize - 1)?.hidden;
+        }
+        self.describe(words, binding_reference(cell, binding))
+    }
+
+    /// Puts in force what the blocks above a level hide. References to their bindings stay good.
+    /// None of those blocks may close before [`reveal`](Self::reveal).
+    pub fn hide_above(&mut self, words: &mut [u64], level: usize) -> Hidden {
+        let end = self.made_up_to(level);
+        let outermost = self.trail[end..].iter().filter(|saved| saved.hidden as usize <= end);
+        let wanted: Vec<_> = outermost.map(|saved| (saved.cell, saved.hidden)).collect();
+        Hidden(wanted.into_iter().map(|(cell, binding)| (cell, self.switch(words, cell, binding))).collect())
+    }
+
+    pub fn reveal(&mut self, words: &mut [u64], hidden: &Hidden) {
+        for &(cell, binding) in &hidden.0 {
+            self.switch(words, cell, binding);
+        }
+    }
+
+    /// Parks the binding of a name that is in force, and gives its number. Another takes its place.
+    fn switch(&mut self, words: &mut [u64], cell: u32, binding: u32) -> u32 {
+        let name = &mut words[cell as usize..][..3];
+        let before = std::mem::replace(&mut name[1], binding.into()) as u32;
+        for exchanged in [before, binding] {
+            match self.trail.get_mut((exchanged as usize).wrapping_sub(1)) {
+                Some(saved) => std::mem::swap(&mut saved.parked, &mut name[0]),
+                None => name.swap(0, 2),
+            }
+        }
+        before
+    }
+
     /// The bindings of the blocks up to a level, newest first.
     pub fn chain(&self, words: &[u64], level: usize) -> impl Iterator<Item = Binding<'_>> {
-        let end = self.blocks.get(level).map_or(self.trail.len(), |block| block.trail_start as usize);
-        let references = self.trail[..end]
+        let references = self.trail[..self.made_up_to(level)]
             .iter()
             .enumerate()
             .rev()

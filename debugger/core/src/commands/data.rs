@@ -36,12 +36,12 @@ fn parse_size(text: &str) -> Option<usize> {
     Some(amount.saturating_mul(1 << shift))
 }
 
-/// Splits at the first `=` or `:=` outside brackets, since a subscript may hold a comparison.
+/// Splits at the first `=`, `:=` or `←` outside brackets, since a subscript may hold a comparison.
 fn split_assignment(text: &str) -> Option<(&str, &str)> {
     let mut nesting = 0_isize;
     let (target, value) = text.split_once(|character| {
         nesting += isize::from("([".contains(character)) - isize::from(")]".contains(character));
-        character == '=' && nesting == 0
+        matches!(character, '=' | '←') && nesting == 0
     })?;
     let target = target.strip_suffix(':').unwrap_or(target).trim();
     let target = match first_word(target) {

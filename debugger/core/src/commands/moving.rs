@@ -69,7 +69,9 @@ impl Debugger {
 
     pub(crate) fn take_steps(&mut self, stride: Stride, count: u64) {
         self.further_steps = (count > 1).then(|| (stride, count - 1));
-        let depth = self.machine().depth().saturating_sub(view::innermost(self.machine()));
+        // With nothing but glue active there is no frame to keep to.
+        let innermost = view::frames(self.machine(), 0).next();
+        let depth = innermost.map_or(EVERY_DEPTH, |(index, _)| self.machine().depth() - index);
         match stride {
             Stride::Into => self.forward(Goal::Statement(EVERY_DEPTH)),
             Stride::Over => self.forward(Goal::Statement(depth)),

@@ -24,7 +24,8 @@ impl Place {
         Self::Line { file: (!is_own).then(|| file.to_owned()), line }
     }
 
-    /// Reads `LINE`, `FILE:LINE`, `NAME` or `*ADDRESS`. A line alone is in the file of `here`.
+    /// Reads `LINE`, `FILE:LINE`, `NAME` or `*ADDRESS`. A line alone is in the file of `here`,
+    /// unless that is a single line, as text made while running is; then it is in the program's own.
     pub fn parse(machine: &dyn Inspect, text: &str, here: Option<&Location>) -> Result<Self, String> {
         if let Some(address) = text.strip_prefix('*') {
             return Ok(Self::Address(address.trim().to_owned()));
@@ -37,6 +38,7 @@ impl Place {
         let line = number.parse().ok().filter(|&line| line > 0);
         let line = line.ok_or_else(|| format!("there is no line {number}"))?;
         let Some(file) = file else {
+            let here = here.filter(|here| here.source.text.lines().count() != 1);
             return Ok(here.map_or(Self::Line { file: None, line }, |here| {
                 Self::line(machine, &here.source.name, line)
             }));

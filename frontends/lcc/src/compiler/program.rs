@@ -21,7 +21,6 @@ pub fn compile(source: &Arc<Source>) -> (Module, Vec<Diagnostic>) {
     let mut main = FunctionBuilder::new("", kind::OTHER, 0);
     let (mut diagnostics, mut is_numbering) = (Vec::new(), false);
     for (text, origin) in steps(&source.text) {
-        main.at(origin.line, origin.whole);
         main.push(module.text(text.as_bytes()));
         main.op1(Opcode::Whole, origin.line);
         match compile_line(&mut module, &text, origin) {
@@ -53,7 +52,6 @@ pub fn conversation() -> Module {
 }
 
 fn begin(mut module: ModuleBuilder, entry: u32, mut main: FunctionBuilder, is_conversation: bool) -> Module {
-    main.at(0, Span::default());
     main.op(if is_conversation { Opcode::True } else { Opcode::False });
     main.push(module.import(Service::Begin.name(), 1));
     main.op(Opcode::Return);

@@ -1,13 +1,24 @@
 //! LCC in the debugger.
 
-use coreloom_bytecode::Variable;
-use coreloom_engine::{Compiled, Heap, Inspector, Presenter, Shown, Value};
+use std::ops::RangeInclusive;
+
+use coreloom_bytecode::{Opcode, Variable};
+use coreloom_engine::{Call, Compiled, Heap, Inspector, Presenter, Shown, Value};
 use coreloom_machine::Syntax;
 
 use super::values::{as_logic, to_number};
 use super::{Library, contexts, objects};
 use crate::compiler::{Unit, compile_text};
+use crate::protocol::kind;
 use crate::syntax::KEYWORDS;
+
+/// Whether a call is calling a part, whose block it has opened on the part's behalf.
+fn is_calling_part(call: Call<'_>) -> bool {
+    let instructions = &call.info.module.functions()[call.info.index].instructions[call.pc as usize..];
+    matches!(instructions, [first, second, ..] if first.opcode == Opcode::Call
+        && [kind::STEP, kind::BRACES].map(u32::from).contains(&first.b)
+        && second.opcode == Opcode::LeaveBlock)
+}
 
 impl Presenter for Library {
     fn syntax(&self) -> Syntax {
@@ -20,9 +31,7 @@ impl Presenter for Library {
     }
 
     fn show(&self, inspector: Inspector<'_>, value: Value, _: &str) -> Option<String> {
-        let is_code = inspector
-            .function(value)
-            .is_some_and(|info| info.function.kind != crate::protocol::kind::PROCEDURE);
+        let is_code = inspector.function(value).is_some_and(|info| info.function.kind != kind::PROCEDURE);
         (!is_code && inspector.heap().array(value).is_none()).then(|| self.meaning(inspector, value).ok())?
     }
 
@@ -36,6 +45,14 @@ impl Presenter for Library {
 
     fn shows_name(&self, _: &Heap, name: &str, value: Value) -> bool {
         self.is_variable(name, value)
+    }
+
+    /// A procedure opens its own block. Anything else declares names in the block that it finds open.
+    fn levels(&self, call: Call<'_>, is_innermost: bool) -> Option<RangeInclusive<usize>> {
+        let opened = call.info.module.functions()[call.info.index].shapes[call.pc as usize].blocks as usize;
+        let first = call.level + usize::from(call.info.function.kind == kind::PROCEDURE);
+        let last = call.level + opened.saturating_sub(usize::from(!is_innermost && is_calling_part(call)));
+        Some(first.max(1)..=last)
     }
 
     fn status(&self, inspector: Inspector<'_>) -> Vec<Shown> {

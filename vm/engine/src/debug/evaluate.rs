@@ -12,6 +12,7 @@ use coreloom_bytecode::{Opcode, Place, Variable, Verified, verify};
 use coreloom_machine::{Expression, Host, HostError, Reply, Request, Stop};
 
 use super::items::{FrameView, is_global};
+use super::levels::Pins;
 use crate::engine::Engine;
 use crate::runtime::Then;
 use crate::state::State;
@@ -31,6 +32,7 @@ pub(super) struct Probe {
     pub text: String,
     pub type_name: String,
     pub runtime: usize,
+    pub pins: Pins,
     code: Arc<Verified>,
     inputs: Vec<Variable>,
     store: Option<Place>,
@@ -148,6 +150,7 @@ impl Engine {
             text: text.to_owned(),
             type_name: compiled.type_name,
             runtime: linked.runtime,
+            pins: self.inspector(linked.runtime).pins(index, &compiled.module).unwrap_or_default(),
             code: Arc::new(verify(compiled.module).map_err(|error| error.to_string())?),
             inputs: compiled.inputs.iter().map(|&input| scope[input].clone()).collect(),
             store: compiled.store.map(|variable| scope[variable].place),
@@ -179,11 +182,13 @@ impl Engine {
         look: impl FnOnce(&Self, Value) -> T,
     ) -> Result<T, String> {
         let (arguments, closure) = (self.probe_arguments(index, probe)?, self.load_probe(probe)?);
-        if let Some(value) = self.state.call_in_place(closure, &arguments) {
-            return Ok(look(self, value));
-        }
-        let (copy, value) = self.call_in_copy(closure, &arguments)?;
-        Ok(look(&copy, value))
+        let hidden = self.hide_above_frame(index, probe.runtime);
+        let seen = match self.state.call_in_place(closure, &arguments) {
+            Some(value) => Ok(look(self, value)),
+            None => self.call_in_copy(closure, &arguments).map(|(copy, value)| look(&copy, value)),
+        };
+        self.reveal(&hidden);
+        seen
     }
 
     /// Calls a closure to its end in a snapshot, which is left standing where this machine is.
@@ -218,7 +223,11 @@ impl Engine {
     /// Runs an assignment in a snapshot, and becomes that if all went well.
     pub(super) fn perform(&mut self, index: usize, probe: &Probe) -> Result<(), String> {
         let (arguments, closure) = (self.probe_arguments(index, probe)?, self.load_probe(probe)?);
-        let (mut copy, value) = self.call_in_copy(closure, &arguments)?;
+        let hidden = self.hide_above_frame(index, probe.runtime);
+        let done = self.call_in_copy(closure, &arguments);
+        self.reveal(&hidden);
+        let (mut copy, value) = done?;
+        copy.reveal(&hidden);
         let frame = copy.state.frame_view(index)?;
         let (base, top, linked) = (frame.base, frame.top, frame.loaded.linked.clone());
         let State { stack, heap, .. } = &mut copy.state;

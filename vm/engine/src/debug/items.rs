@@ -214,7 +214,18 @@ impl Inspector<'_> {
             .collect()
     }
 
-    fn variables(self, frame: FrameView<'_>, global: bool) -> Vec<Node> {
+    /// The shared globals that a frame sees: those bound at its own levels, or else the others.
+    fn bound_variables(self, frame: usize, global: bool) -> Vec<Node> {
+        let levels = self.levels(frame);
+        let is_own = |level| levels.as_ref().is_some_and(|levels| levels.contains(&level));
+        self.bindings_at(levels.as_ref().map_or(self.level(), |levels| *levels.end()))
+            .filter(|binding| is_own(binding.level) != global)
+            .filter(|binding| !global || self.presenter.shows_name(self.heap(), binding.name, binding.value))
+            .map(|binding| Node::value(binding.name, binding.value, ""))
+            .collect()
+    }
+
+    fn variables(self, index: usize, frame: FrameView<'_>, global: bool) -> Vec<Node> {
         // The outermost program has no variables but its globals, so it counts them as its own.
         let outermost = &frame.loaded.linked.verified.module().functions[0].variables;
         let is_own = |variable: &Variable| {
@@ -234,11 +245,7 @@ impl Inspector<'_> {
         let mut nodes: Vec<Node> = wanted
             .filter_map(|variable| self.variable_node(variable, self.state.read_place(frame, variable.place)))
             .collect();
-        if global {
-            let names = self.bindings().into_iter().map(|binding| (binding.name, binding.value));
-            let shown = names.filter(|&(name, value)| self.presenter.shows_name(self.heap(), name, value));
-            nodes.extend(shown.map(|(name, value)| Node::value(name, value, "")));
-        }
+        nodes.extend(self.bound_variables(index, global));
         nodes
     }
 
@@ -310,7 +317,7 @@ impl Engine {
         let inspector = self.inspector(frame.loaded.linked.runtime);
         let roots = match subject {
             Subject::Machine => inspector.machine(frame),
-            _ => inspector.variables(frame, matches!(subject, Subject::Globals(_))),
+            _ => inspector.variables(index, frame, matches!(subject, Subject::Globals(_))),
         };
         Ok(inspector.descend(roots, path, range))
     }

@@ -1,10 +1,12 @@
 //! What a language adds to the debugger: its spelling of values and expressions.
 
+use std::ops::RangeInclusive;
+
 use coreloom_bytecode::{Module, Variable};
 use coreloom_machine::Syntax;
 
 use crate::heap::Heap;
-use crate::inspector::Inspector;
+use crate::inspector::{Call, Inspector};
 use crate::value::Value;
 
 /// A language's part in the debugger. None of it may change the run.
@@ -39,6 +41,12 @@ pub trait Presenter {
     /// Whether a shared global belongs among the program's variables.
     fn shows_name(&self, _heap: &Heap, _name: &str, value: Value) -> bool {
         value != Value::UNDEFINED
+    }
+
+    /// The levels of dynamic blocks whose bindings are a call's own variables. The last is the
+    /// level from which it sees names, even if the range is empty. `None` if it has no such names.
+    fn levels(&self, _call: Call<'_>, _is_innermost: bool) -> Option<RangeInclusive<usize>> {
+        None
     }
 
     /// Rows for the machine pane, each a name and its value.

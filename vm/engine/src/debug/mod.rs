@@ -10,6 +10,7 @@
 mod evaluate;
 mod items;
 mod language;
+mod levels;
 mod sites;
 mod watch;
 

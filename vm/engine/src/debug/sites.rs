@@ -11,6 +11,7 @@ use coreloom_machine::{Location, Site};
 use crate::code::Loaded;
 use crate::engine::Engine;
 use crate::state::State;
+use crate::value::Value;
 
 /// The statements of a function that can run.
 fn statements(loaded: &Loaded) -> impl Iterator<Item = &LineEntry> {
@@ -93,6 +94,13 @@ impl State {
 }
 
 impl Engine {
+    /// What a shared global holds. Of several functions of that name, it is the present one.
+    fn function_held_by(&self, name: &str) -> Option<&Loaded> {
+        let State { bindings, heap, code, .. } = &self.state;
+        let cell = bindings.find(self.main_runtime, name)?;
+        code.get(heap.function_of(Value(heap.arena.words[cell as usize])))
+    }
+
     pub(super) fn locate_site(&self, site: &Site) -> Result<Option<Location>, String> {
         let functions = self.functions().into_iter();
         let (found, problem) = match site {
@@ -105,7 +113,10 @@ impl Engine {
                     format!("{file} has no code at or after line {line}"),
                 )
             }
-            Site::Name(name) => (first(functions, site), format!("there is no function or label `{name}`")),
+            Site::Name(name) => (
+                first(self.function_held_by(name).into_iter().chain(functions), site),
+                format!("there is no function or label `{name}`"),
+            ),
             Site::Address(_) => (first(functions, site), "there is no instruction at that address".into()),
         };
         match found {

@@ -144,6 +144,13 @@ impl Engine {
         watched: &mut Watched,
         arguments: Option<&[Value]>,
     ) -> Option<Option<String>> {
+        let hidden = self.hide_above_pins(&Probe::of(&watched.watch.expression).ok()?.pins);
+        let old = self.compare(watched, arguments.filter(|_| hidden.is_some()));
+        self.reveal(&hidden.unwrap_or_default());
+        old
+    }
+
+    fn compare(&mut self, watched: &mut Watched, arguments: Option<&[Value]>) -> Option<Option<String>> {
         let probe = Probe::of(&watched.watch.expression).ok()?;
         let text_of = |engine: &Self, value| engine.inspector(probe.runtime).text(value, &probe.type_name);
         let value = arguments.and_then(|arguments| self.state.call_in_place(watched.closure, arguments));
