@@ -10,7 +10,7 @@ fn fault(text: &str, line: u32, span: Span, depth: usize) -> Fault {
     let frame = |index| {
         Some(Frame { name: format!("F{index}"), location: (index > 0).then(|| location.clone()), address: 0 })
     };
-    Fault { message: "division by zero".to_owned(), backtrace: Backtrace::new(depth, frame) }
+    Fault::new("division by zero".to_owned(), Backtrace::new(depth, frame))
 }
 
 #[test]
