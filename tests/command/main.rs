@@ -3,6 +3,8 @@
 mod debug;
 mod documents;
 mod images;
+mod lcc;
+mod lcc_terminal;
 mod limits;
 mod profile;
 mod screen;

@@ -8,6 +8,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use rustix::termios::{LocalModes, Winsize, tcgetattr, tcsetwinsize};
 use vt100::{MouseProtocolMode, Parser};
 
+use crate::lcc;
 use crate::support::{CORELOOM, ENDLESS, Folder, Watcher};
 use crate::terminal::spawn_at_terminal;
 
@@ -83,6 +84,14 @@ fn breakpoints_are_remembered_for_the_next_session() {
     let mut second = Screen::open(&folder, "a.cpl -e continue");
     second.shows("●▶  3").shows("a = 2").keys("c").shows("333").keys("C").shows("●▶  3");
     second.resize(120, 36).shows("Instructions").keys("q").ends_restored();
+}
+
+#[test]
+fn an_altered_step_is_shown_with_its_bindings() {
+    let folder = lcc::folder_with(lcc::EDITING);
+    let mut screen = Screen::open(&folder, "a.lcc");
+    screen.keys(":break 1.4\rc").shows("●▶  1").shows("1.4: TYPE ‘FRESH’, T").shows("T = 265");
+    screen.keys("S").shows("1.4: TYPE ‘OLD’, T").keys("q").ends_restored();
 }
 
 #[test]

@@ -28,25 +28,25 @@ pub fn spawn_at_terminal(mut command: Command) -> (Child, File) {
     (child, File::from(near))
 }
 
-struct Terminal {
-    child: Child,
+pub struct Terminal {
+    pub child: Child,
     keyboard: File,
-    screen: Watcher,
+    pub screen: Watcher,
 }
 
 impl Terminal {
-    fn new(command: Command) -> Self {
+    pub fn new(command: Command) -> Self {
         let (child, keyboard) = spawn_at_terminal(command);
         Self { child, screen: Watcher::new(keyboard.try_clone().unwrap()), keyboard }
     }
 
-    fn type_at_prompt(&mut self, keys: &str) -> &mut Watcher {
+    pub fn type_at_prompt(&mut self, keys: &str) -> &mut Watcher {
         self.screen.expect(READY);
         self.keyboard.write_all(keys.as_bytes()).unwrap();
         &mut self.screen
     }
 
-    fn leave(mut self) {
+    pub fn leave(mut self) {
         self.type_at_prompt("\x04");
         assert_eq!(self.child.wait().unwrap().code(), Some(0));
     }
