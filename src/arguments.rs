@@ -9,7 +9,7 @@ use coreloom_source::printable;
 use crate::commands::Command;
 use crate::loader::advice;
 
-/// Runs programs in CPL, the language of 1965 that led to BCPL and C
+/// Runs programs in CPL (1965), which led to BCPL and C, and in the conversational LCC (1971)
 #[derive(Parser)]
 #[command(
     name = "coreloom",

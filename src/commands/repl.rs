@@ -13,6 +13,7 @@ use crate::{loader, system};
 #[derive(Args)]
 #[command(after_help = "Examples:
   coreloom repl cpl
+  coreloom repl lcc
   echo '2 Sqrt[2]' | coreloom repl cpl
 
 At a terminal, Ctrl-C stops what is running and Ctrl-D leaves.")]

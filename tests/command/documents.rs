@@ -15,41 +15,58 @@ fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     found
 }
 
+const LANGUAGES: [&str; 2] = ["cpl", "lcc"];
+
+/// Each program of a folder, with a working folder that holds a copy, and the copy's name.
+fn programs(folder: &str) -> impl Iterator<Item = (PathBuf, Folder, String)> {
+    LANGUAGES.into_iter().flat_map(move |language| {
+        files(folder, language).into_iter().map(move |program| {
+            let (folder, name) = (Folder::new(), format!("a.{language}"));
+            folder.write(&name, fs::read(&program).unwrap());
+            (program, folder, name)
+        })
+    })
+}
+
 #[test]
 fn examples_print_their_expected_output_however_they_are_run() {
-    for example in files("examples", "cpl") {
-        let folder = Folder::with_program(&fs::read_to_string(&example).unwrap());
+    for (example, folder, name) in programs("examples") {
         let expected = fs::read_to_string(example.with_extension("out")).unwrap();
-        folder.run("build --strip a.cpl").prints("");
-        for words in ["a.cpl", "a.cpl --exact", "a.cpl --collect-always", "a.loom"] {
-            folder.run(words).prints(&expected);
+        folder.run(&format!("build --strip {name}")).prints("");
+        for option in ["", "--exact", "--collect-always"] {
+            folder.run(&format!("{name} {option}")).prints(&expected);
         }
+        folder.run("a.loom").prints(&expected);
     }
 }
 
 /// They take too long to run here; the peer benchmark checks their output.
 #[test]
 fn kernels_compile_without_warnings() {
-    for kernel in files("benches/kernels", "cpl") {
-        Folder::with_program(&fs::read_to_string(kernel).unwrap()).run("check a.cpl").prints("");
+    for (_, folder, name) in programs("benches/kernels") {
+        folder.run(&format!("check {name}")).prints("");
     }
 }
 
-/// A fenced `cpl` block is a program, and the block after it is what it prints:
-/// its `output`, its `errors`, or its `listing`.
+/// A block fenced with a language's name is a program, and the block after it is what it prints:
+/// its `output`, its `errors`, or its `listing`. An `lcc-conversation` is piped to `repl`.
 #[test]
 fn programs_in_the_manual_print_what_is_shown() {
     let mut programs = 0;
     for page in files("docs", "md").into_iter().chain([project("README.md")]) {
         let text = fs::read_to_string(&page).unwrap();
         let mut blocks = text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'));
-        while let Some((_, program)) = blocks.find(|&(kind, _)| kind == "cpl") {
-            let folder = Folder::new();
-            folder.write("demo.cpl", program);
-            match blocks.next() {
-                Some(("output", shown)) => folder.run("demo.cpl").prints(shown),
-                Some(("listing", shown)) => folder.run("disasm demo.cpl").prints(shown),
-                Some(("errors", shown)) => assert_eq!(folder.run("demo.cpl").errors, shown),
+        let is_program = |kind: &str| LANGUAGES.iter().any(|language| kind.starts_with(language));
+        while let Some((kind, program)) = blocks.find(|&(kind, _)| is_program(kind)) {
+            let (folder, name) = (Folder::new(), format!("demo.{kind}"));
+            folder.write(&name, program);
+            match (blocks.next(), kind.strip_suffix("-conversation")) {
+                (Some(("output", shown)), Some(language)) => {
+                    folder.feed(&format!("repl {language}"), program).prints(shown)
+                }
+                (Some(("output", shown)), None) => folder.run(&name).prints(shown),
+                (Some(("listing", shown)), None) => folder.run(&format!("disasm {name}")).prints(shown),
+                (Some(("errors", shown)), None) => assert_eq!(folder.run(&name).errors, shown),
                 _ => panic!("{} does not show what this prints:\n{program}", page.display()),
             }
             programs += 1;
