@@ -171,6 +171,28 @@ fn breakpoints_find_steps_that_are_altered_or_made_later() {
 }
 
 #[test]
+fn steps_numbered_automatically_keep_their_lines() {
+    let program = "NUMBER AS 2 BY .1\nK ← 1\nAGAIN: K ← K + 1\nIF K < 3 THEN GO TO AGAIN\n\nPART 2\n";
+    let session = "
+        > break 3 if K = 2
+        breakpoint 1 at a.lcc:3 if K = 2
+        > continue
+        stopped at a.lcc:3 (breakpoint 1)
+        > backtrace
+        #0 2.2 at a.lcc:3
+        #1 *** at a.lcc:6";
+    check_session(&folder_with(program), session);
+}
+
+#[test]
+fn a_line_gets_the_number_in_force_and_not_the_one_foreseen() {
+    folder_with("EXIT ALL; NUMBER AS 2\nTYPE 7\nDISPLAY STEPS\n").run("a.lcc").prints("7\n");
+    folder_with("NUMBER AS 2; ! 'NUMBER AS 3'\nTYPE 7\n\nDISPLAY STEPS; PART 3\n")
+        .run("a.lcc")
+        .prints("3.01: TYPE 7\n7\n");
+}
+
+#[test]
 fn names_mean_what_they_mean_in_the_selected_frame() {
     let session = "
         > break 1.2
@@ -197,6 +219,8 @@ fn names_mean_what_they_mean_in_the_selected_frame() {
         #0 SQ at a.lcc:1
         > print N
         N = 11
+        > print SQ
+        SQ = PROCEDURE
         > delete
         > continue
         FRESH

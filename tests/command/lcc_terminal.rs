@@ -68,6 +68,8 @@ fn number_and_requests_prompt_and_a_syntax_error_is_marked() {
     terminal.type_at_prompt("PART 25\r");
     terminal.type_at_prompt("12\r").expect("AT 25.1 N ← ");
     terminal.screen.expect("144\r\n");
+    // Each of these characters is two columns wide.
+    terminal.type_at_prompt("'漢字漢字' + *\r").expect(&format!("{:17}| ", "ERROR SX03"));
     terminal.leave();
 }
 

@@ -48,7 +48,7 @@ pub enum Mode {
     Result = 1,
     /// Gives the procedure itself.
     Callee = 2,
-    /// As `Value`, but gives an array too: for the debugger.
+    /// As `Value`, but gives an array too, or a procedure that needs actuals: for the debugger.
     Inspect = 3,
     /// Gives undefined: the place is about to be assigned to, and needs [`Service::Elaborate`].
     Target = 4,

@@ -5,6 +5,15 @@ use std::fmt;
 /// How many step numbers lie from one part's to the next.
 pub const PER_PART: u32 = 10_000;
 
+/// The increment where none is given: .01.
+const USUAL_INCREMENT: u32 = 100;
+
+/// What the BY of COPY or NUMBER adds to a step number, if it is allowed.
+pub fn increment(by: Option<f64>) -> Option<u32> {
+    let increment = by.map_or(f64::from(USUAL_INCREMENT), |real| (real * f64::from(PER_PART)).round());
+    (1.0..f64::from(PER_PART)).contains(&increment).then_some(increment as u32)
+}
+
 /// A step number, in ten-thousandths. One with no fraction stands for the start
 /// of its part, where the braces of a part call run as step .00009.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,6 +47,11 @@ impl StepNumber {
 
     pub fn part_end(self) -> Self {
         Self(self.part_start().0 + PER_PART - 1)
+    }
+
+    /// The first of a sequence that starts here.
+    pub fn or_after(self, increment: u32) -> Self {
+        if self.fraction() == 0 { self.after(increment) } else { self }
     }
 
     /// The number so much higher, passing over whole numbers.

@@ -10,7 +10,8 @@ use coreloom_source::Diagnostic;
 use super::{Origin, Unit, compile_unit, new_module};
 use crate::lines::Joiner;
 use crate::protocol::{Service, kind};
-use crate::syntax::ast::Action;
+use crate::step::{self, StepNumber};
+use crate::syntax::ast::{Action, Argument, Expression, Form, Statement};
 use crate::syntax::{self, SyntaxError};
 
 /// Compiles a file. A line with an error fails only when it is reached, so there
@@ -19,17 +20,17 @@ pub fn compile(source: &Arc<Source>) -> (Module, Vec<Diagnostic>) {
     let mut module = new_module(source.clone());
     let entry = module.declare_function();
     let mut main = FunctionBuilder::new("", kind::OTHER, 0);
-    let (mut diagnostics, mut is_numbering) = (Vec::new(), false);
+    let (mut diagnostics, mut numbering) = (Vec::new(), Numbering::Off);
     for (text, origin) in steps(&source.text) {
         main.push(module.text(text.as_bytes()));
         main.op1(Opcode::Whole, origin.line);
-        match compile_line(&mut module, &text, origin) {
+        match compile_line(&mut module, &text, origin, numbering) {
             Ok(Some(function)) => main.op2(Opcode::Closure, function, 0),
             Ok(None) => main.op(Opcode::Undefined),
             Err(error) => {
                 main.op(Opcode::Undefined);
                 // After NUMBER AS the line will be a delayed step, which may have labels.
-                if !is_numbering || syntax::parse_step(&text, true).is_err() {
+                if numbering != Numbering::Computed || syntax::parse_step(&text, true).is_err() {
                     diagnostics.push(Diagnostic::error(
                         origin.span(error.span),
                         format!("{} {}", error.code(), error.text),
@@ -39,7 +40,7 @@ pub fn compile(source: &Arc<Source>) -> (Module, Vec<Diagnostic>) {
         }
         main.push(module.import(Service::Queue.name(), 3));
         main.op1(Opcode::Drop, 1);
-        is_numbering = if is_numbering { !text.trim().is_empty() } else { starts_numbering(&text) };
+        numbering = numbering.after(&text);
     }
     (begin(module, entry, main, false), diagnostics)
 }
@@ -77,7 +78,17 @@ fn steps(text: &str) -> Vec<(String, Origin)> {
 }
 
 /// The function of a line, unless it is blank or a comment.
-fn compile_line(module: &mut ModuleBuilder, line: &str, origin: Origin) -> Result<Option<u32>, SyntaxError> {
+fn compile_line(
+    module: &mut ModuleBuilder,
+    line: &str,
+    origin: Origin,
+    numbering: Numbering,
+) -> Result<Option<u32>, SyntaxError> {
+    if let Numbering::Known(number, _) = numbering
+        && !line.trim().is_empty()
+    {
+        return compile_unit(module, Unit::Step(number), line, origin).map(Some);
+    }
     let (number, offset) = syntax::split_number(line)?;
     if number.is_none() && syntax::is_empty(line) {
         return Ok(None);
@@ -87,9 +98,45 @@ fn compile_line(module: &mut ModuleBuilder, line: &str, origin: Origin) -> Resul
     compile_unit(module, unit, &line[offset..], origin).map(Some).map_err(|error| error.shifted(offset))
 }
 
-fn starts_numbering(line: &str) -> bool {
-    let has_it = |statements: Vec<syntax::ast::Statement>| {
-        statements.iter().any(|statement| matches!(*statement.action, Action::Simple(Service::NumberAs, ..)))
-    };
-    line.contains("NUMBER") && syntax::parse_step(line, false).is_ok_and(has_it)
+/// What NUMBER AS will do to a line, as far as the lines before it show. The library
+/// compiles the line again if it comes out otherwise, but then without its place in the file.
+#[derive(Clone, Copy, PartialEq)]
+enum Numbering {
+    Off,
+    /// The line's number, and the increment.
+    Known(StepNumber, u32),
+    Computed,
+}
+
+impl Numbering {
+    /// That of the line after this one.
+    fn after(self, line: &str) -> Self {
+        match self {
+            Self::Off if line.contains("NUMBER") => {
+                let statements = syntax::parse_step(line, false).unwrap_or_default();
+                statements.iter().rev().find_map(Self::begun_by).unwrap_or(self)
+            }
+            _ if line.trim().is_empty() => Self::Off,
+            Self::Known(number, increment) => Self::known(number.after(increment), increment),
+            Self::Off | Self::Computed => self,
+        }
+    }
+
+    fn known(number: StepNumber, increment: u32) -> Self {
+        if number.is_valid() { Self::Known(number, increment) } else { Self::Off }
+    }
+
+    fn begun_by(statement: &Statement) -> Option<Self> {
+        let Action::Simple(Service::NumberAs, _, arguments) = &*statement.action else { return None };
+        let constant = |expression: &Expression| match &expression.form {
+            Form::Number(text) => syntax::number_value(text),
+            _ => None,
+        };
+        let known = || {
+            let [Argument::Number(Some(first)), Argument::Number(by)] = &arguments[..] else { return None };
+            let increment = step::increment(if let Some(by) = by { Some(constant(by)?) } else { None })?;
+            Some(Self::known(StepNumber::nearest(constant(first)?).or_after(increment), increment))
+        };
+        Some(known().unwrap_or(Self::Computed))
+    }
 }

@@ -7,11 +7,8 @@ use super::values::{new_string, real};
 use super::{DONE, Library, Result, steps};
 use crate::atoms::matches;
 use crate::compiler::Unit;
-use crate::step::{PER_PART, StepNumber};
+use crate::step::{self, StepNumber};
 use crate::syntax::MAX_STEP_BYTES;
-
-/// The increment where none is given: .01.
-const USUAL_INCREMENT: u32 = 100;
 
 fn checked(number: StepNumber) -> Result<StepNumber> {
     Some(number)
@@ -21,13 +18,9 @@ fn checked(number: StepNumber) -> Result<StepNumber> {
 
 /// The first number and the increment of a sequence of step numbers.
 fn sequence(first: StepNumber, increment: Value) -> Result<(StepNumber, u32)> {
-    let increment =
-        increment.as_real().map_or(f64::from(USUAL_INCREMENT), |real| (real * f64::from(PER_PART)).round());
-    if !(1.0..f64::from(PER_PART)).contains(&increment) {
-        return Err(error("ED02", "THE INCREMENT MUST LIE FROM .0001 TO .9999"));
-    }
-    let increment = increment as u32;
-    Ok((checked(if first.fraction() == 0 { first.after(increment) } else { first })?, increment))
+    let increment = step::increment(increment.as_real())
+        .ok_or_else(|| error("ED02", "THE INCREMENT MUST LIE FROM .0001 TO .9999"))?;
+    Ok((checked(first.or_after(increment))?, increment))
 }
 
 fn replace_all(text: &str, pattern: &str, replacement: &str) -> Result<String> {

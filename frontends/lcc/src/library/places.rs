@@ -116,6 +116,10 @@ pub fn complaint(inspector: Inspector<'_>, place: Place, code: &str, text: &str)
     }
 }
 
+fn has_formals(context: &Context<'_>, procedure: Value) -> bool {
+    context.function(procedure).is_some_and(|info| info.function.parameters > 0)
+}
+
 fn is_same_place(inspector: Inspector<'_>, left: Value, right: Value) -> bool {
     let element = |pointer| inspector.heap().element_reference(pointer);
     left == right || (element(left).is_some() && element(left) == element(right))
@@ -282,6 +286,9 @@ impl Library {
             Kind::Function if mode == Mode::Callee as u32 => Ok(Outcome::Value(place.value)),
             Kind::Function if mode == Mode::Result as u32 => {
                 self.invoke(context, place.value, &[], Then::Complete)
+            }
+            Kind::Function if mode == Mode::Inspect as u32 && has_formals(context, place.value) => {
+                Ok(Outcome::Value(place.value))
             }
             Kind::Function => self.call_for_base(context, place.value, operands.len() - 1),
             Kind::Array if mode == Mode::Inspect as u32 => Ok(Outcome::Value(place.value)),

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use coreloom_engine::{Context, Heap, Outcome, Then, Value};
 use coreloom_machine::{Input, Stream, Time};
+use unicode_width::UnicodeWidthStr;
 
 use super::contexts::{self, Reason};
 use super::errors::{Failure, error, malformed};
@@ -24,6 +25,9 @@ const MAX_BLANK_LINES: f64 = 1e6;
 
 /// The indentation of each user level, which then repeats.
 const INDENTATION: [usize; 4] = [4, 7, 10, 1];
+
+/// The columns from one of a terminal's tab stops to the next.
+const TAB_STOP: usize = 8;
 
 /// A line of the program's file.
 #[derive(Clone)]
@@ -184,7 +188,7 @@ impl Library {
                         syntax_error(&step, is_numbered).filter(|error| error.code() == code) =>
             {
                 let before = step.get(earlier..error.span.start as usize).unwrap_or_default();
-                say(context, &marked(&error, prompt.len() + before.chars().count()))
+                say(context, &marked(&error, column_after(&(prompt + before))))
             }
             outcome => outcome,
         }
@@ -204,7 +208,8 @@ impl Library {
             self.session.numbering = None;
             return Ok(DONE);
         }
-        let outcome = self.obey_step(context, &format!("{number}:{line}"), None)?;
+        let function = function.filter(|_| matches!(syntax::split_number(line), Ok((None, _))));
+        let outcome = self.obey_step(context, &format!("{number}:{line}"), function)?;
         self.session.numbering =
             Some((number.after(increment), increment)).filter(|(next, _)| next.is_valid());
         Ok(outcome)
@@ -222,7 +227,11 @@ impl Library {
         if number.is_none() && syntax::is_empty(text) {
             return Ok(DONE);
         }
+        // The compiler may have been wrong about the number that NUMBER AS gives a line.
+        let number_of =
+            |function| context.function(function)?.function.name.parse().ok().map(StepNumber::nearest);
         let function = function
+            .filter(|&function| number_of(function) == number)
             .map_or_else(|| self.translate(context, number.map_or(Unit::Immediate, Unit::Step), text), Ok)?;
         match number {
             Some(number) => self.set_step(context, number, Some((text, function))).map(|()| DONE),
@@ -279,6 +288,12 @@ fn syntax_error(line: &str, is_numbered: bool) -> Option<SyntaxError> {
             .map_err(|error| error.shifted(offset))
     });
     checked.err()
+}
+
+/// Where a terminal's cursor stands after a text.
+fn column_after(text: &str) -> usize {
+    let next_stop = |column: usize| (column + 1).next_multiple_of(TAB_STOP);
+    text.split('\t').map(str::width).reduce(|column, width| next_stop(column) + width).unwrap_or(0)
 }
 
 /// A syntax error with its marker at a column, as Appendix E lays it out.
