@@ -21,6 +21,10 @@ pub struct Setting {
     pub colour: bool,
     /// Whether the program's prompts reach someone who is typing.
     pub interactive: bool,
+    /// Whether the debugger is running it, so that it has no streams of its own.
+    pub is_debugged: bool,
+    /// The words after the program's name.
+    pub arguments: Vec<String>,
     /// `--ascii`.
     pub ascii: bool,
 }
@@ -34,9 +38,20 @@ pub struct Language {
     pub compile: fn(&Arc<Source>) -> Compiled,
     /// Its run-time library.
     pub runtime: fn(&Setting) -> Box<dyn Runtime>,
+    /// Whether its programs can read the words after their name.
+    pub takes_arguments: bool,
+    /// The languages whose code it calls, and so needs the libraries of.
+    pub calls: &'static [&'static str],
     /// The program that `repl` runs.
     pub conversation: Option<fn() -> Module>,
 }
+
+/// What joins the two languages, neither of which knows the other.
+const CPL_FOR_MCL: coreloom_mcl::OtherLanguage = coreloom_mcl::OtherLanguage {
+    extensions: &[".cpl", ".loom"],
+    load: |name, bytes| crate::loader::library(coreloom_cpl::LANGUAGE, name, bytes),
+    exporter: coreloom_cpl::EXPORTER,
+};
 
 /// Every language.
 pub const LANGUAGES: &[Language] = &[
@@ -47,6 +62,8 @@ pub const LANGUAGES: &[Language] = &[
             (compilation.module, compilation.diagnostics)
         },
         runtime: |setting| coreloom_cpl::runtime(setting.colour),
+        takes_arguments: false,
+        calls: &[],
         conversation: Some(coreloom_cpl::conversation),
     },
     Language {
@@ -58,7 +75,27 @@ pub const LANGUAGES: &[Language] = &[
         runtime: |&Setting { ascii, interactive, .. }| {
             coreloom_lcc::runtime(coreloom_lcc::Options { ascii, interactive })
         },
+        takes_arguments: false,
+        calls: &[],
         conversation: Some(coreloom_lcc::conversation),
+    },
+    Language {
+        name: coreloom_mcl::LANGUAGE,
+        compile: |source| {
+            let (module, diagnostics) = coreloom_mcl::compile(source);
+            (Some(module), diagnostics)
+        },
+        runtime: |setting| {
+            coreloom_mcl::runtime(coreloom_mcl::Options {
+                arguments: setting.arguments.clone(),
+                interactive: setting.interactive,
+                relays_programs: setting.is_debugged,
+                other: Some(CPL_FOR_MCL),
+            })
+        },
+        takes_arguments: true,
+        calls: &[coreloom_cpl::LANGUAGE],
+        conversation: Some(coreloom_mcl::conversation),
     },
 ];
 

@@ -3,8 +3,10 @@
 //! Nothing here starts a thread, since that would slow every start.
 
 use std::io;
-use std::os::fd::BorrowedFd;
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
+use std::process::{Child, ExitStatus};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
@@ -53,6 +55,39 @@ fn when_ready(
         Err(Errno::INTR | Errno::AGAIN) => Ok(None),
         Err(error) => Err(error.into()),
     }
+}
+
+/// Waits until one of some files can be read, and says which can. None can if a signal came first.
+pub fn readable<const COUNT: usize>(
+    files: [Option<&impl AsFd>; COUNT],
+    patience: Duration,
+) -> io::Result<[bool; COUNT]> {
+    let mut polled: Vec<PollFd<'_>> =
+        files.iter().flatten().map(|file| PollFd::new(file, PollFlags::IN)).collect();
+    match poll(&mut polled, Timespec::try_from(patience).ok().as_ref()) {
+        Ok(_) | Err(Errno::INTR) => {}
+        Err(error) => return Err(error.into()),
+    }
+    let mut events = polled.iter().map(|file| !file.revents().is_empty());
+    Ok(files.map(|file| file.and_then(|_| events.next()) == Some(true)))
+}
+
+/// A file that becomes readable when a child ends. Only Linux has one.
+#[cfg(target_os = "linux")]
+pub fn ending_of(child: &Child) -> Option<OwnedFd> {
+    use rustix::process::{Pid, PidfdFlags, pidfd_open};
+    pidfd_open(Pid::from_child(child), PidfdFlags::empty()).ok()
+}
+
+/// A file that becomes readable when a child ends. Only Linux has one.
+#[cfg(not(target_os = "linux"))]
+pub fn ending_of(_: &Child) -> Option<OwnedFd> {
+    None
+}
+
+/// A child's exit status, or 128 and the number of the signal that killed it.
+pub fn shell_status(status: ExitStatus) -> u8 {
+    status.code().or(status.signal().map(|signal| 128 + signal)).map_or(u8::MAX, |code| code as u8)
 }
 
 /// The processor time that this process has used.

@@ -7,9 +7,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use coreloom_debugger::{Debugger, Settings};
 
-use super::run::ProgramArguments;
 use crate::debugging::{self, Batch, ProgramFile};
-use crate::driver::{MachineOptions, catch_alarm, parse_size};
+use crate::driver::{MachineOptions, Runner, catch_alarm, parse_size};
 use crate::failure::{Failure, Outcome, Status};
 use crate::loader::Loader;
 use crate::messages;
@@ -25,8 +24,9 @@ In the debugger, `help` lists the commands.")]
 pub struct Debug {
     /// The program: source or an image
     file: PathBuf,
-    #[command(flatten)]
-    arguments: ProgramArguments,
+    /// Words for the program; put `--` before them
+    #[arg(value_name = "ARGS")]
+    arguments: Vec<String>,
     /// Obey this command first; may be repeated
     #[arg(short = 'e', long = "execute", value_name = "COMMAND", allow_hyphen_values = true)]
     commands: Vec<String>,
@@ -46,7 +46,8 @@ pub struct Debug {
 }
 
 impl Debug {
-    pub fn execute(self) -> Outcome {
+    pub fn execute(mut self) -> Outcome {
+        self.machine.arguments = self.arguments;
         if self.file.as_os_str() == "-" {
             let failure =
                 Failure::new(Status::Refused, "the debugger reads its commands from standard input");
@@ -54,12 +55,11 @@ impl Debug {
         }
         let input =
             self.input.as_deref().map(|path| read_input(path, self.machine.limits().memory)).transpose()?;
-        let first = self.machine.start(self.loader.load(&self.file)?, &self.file, false)?;
+        let first = self.machine.start(self.loader.load(&self.file)?, &self.file, Runner::Debugger)?;
         if !(self.batch || io::stdin().is_terminal() && io::stdout().is_terminal()) {
             let failure = Failure::new(Status::Refused, "the debugger's screen needs a terminal");
             return Err(failure.help("add --batch to read commands from standard input"));
         }
-        self.arguments.warn();
         // The debugger owns its program, which must reach the alarm for as long as the process lives.
         let alarm = Box::leak(Box::new(catch_alarm(None)?));
         let program = ProgramFile::new(self.file.clone(), self.loader, self.machine, first, alarm);

@@ -1,6 +1,5 @@
 //! `coreloom run`.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -8,7 +7,6 @@ use clap::Args;
 use crate::driver::RunOptions;
 use crate::failure::Outcome;
 use crate::loader::Loader;
-use crate::messages;
 
 /// Run a source file or an image
 #[derive(Args)]
@@ -19,8 +17,9 @@ use crate::messages;
 pub struct Run {
     /// The program; `-` is standard input
     file: PathBuf,
-    #[command(flatten)]
-    arguments: ProgramArguments,
+    /// Words for the program; put `--` before them
+    #[arg(value_name = "ARGS")]
+    arguments: Vec<String>,
     #[command(flatten)]
     loader: Loader,
     #[command(flatten)]
@@ -28,29 +27,9 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn execute(self) -> Outcome {
+    pub fn execute(mut self) -> Outcome {
+        self.options.machine.arguments = self.arguments;
         let program = self.loader.load(&self.file)?;
-        self.arguments.warn();
         self.options.run(program, &self.file, None)
-    }
-}
-
-/// The words after the program's name.
-#[derive(Args)]
-pub struct ProgramArguments {
-    /// Words for the program; put `--` before them
-    #[arg(value_name = "ARGS")]
-    arguments: Vec<OsString>,
-}
-
-impl ProgramArguments {
-    /// Says that there are some, since no language can read them.
-    pub fn warn(&self) {
-        if let Some(first) = self.arguments.first() {
-            let first = first.display();
-            messages::show(&messages::warning(format_args!(
-                "the program cannot read arguments, so those from `{first}` on are ignored"
-            )));
-        }
     }
 }

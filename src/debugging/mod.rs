@@ -8,7 +8,7 @@ use clap::builder::StyledStr;
 use coreloom_machine::{Host, Machine};
 
 pub use self::batch::Batch;
-use crate::driver::MachineOptions;
+use crate::driver::{MachineOptions, Runner};
 use crate::host::{Alarm, RealHost};
 use crate::loader::{Loader, Purpose};
 use crate::system;
@@ -33,7 +33,7 @@ impl ProgramFile {
         first: Box<dyn Machine>,
         alarm: &'static Alarm,
     ) -> Self {
-        let host = RealHost::new(alarm, options.limits().memory, None);
+        let host = RealHost::new(alarm, options.limits().memory, None).confined(options.sandbox);
         Self { path, loader, options, first: Some(first), host, alarm }
     }
 }
@@ -44,11 +44,13 @@ impl coreloom_debugger::Program for ProgramFile {
             return Ok(first);
         }
         let program = self.loader.load_quietly(Purpose::Running, &self.path);
-        program.and_then(|(program, _)| self.options.start(program, &self.path, false)).map_err(|failure| {
-            // The debugger's messages have no colour, and whoever shows one says that it is an error.
-            let plain = StyledStr::from(failure.text).to_string();
-            plain.strip_prefix("error: ").unwrap_or(&plain).trim_end().to_owned()
-        })
+        program.and_then(|(program, _)| self.options.start(program, &self.path, Runner::Debugger)).map_err(
+            |failure| {
+                // The debugger's messages have no colour, and whoever shows one says that it is an error.
+                let plain = StyledStr::from(failure.text).to_string();
+                plain.strip_prefix("error: ").unwrap_or(&plain).trim_end().to_owned()
+            },
+        )
     }
 
     fn host(&mut self) -> &mut dyn Host {

@@ -20,7 +20,7 @@ use crate::failure::{Failure, Outcome, Status};
 use crate::host::{Alarm, RealHost};
 use crate::languages::Language;
 use crate::messages;
-pub use options::{MachineOptions, RunOptions, parse_size};
+pub use options::{MachineOptions, RunOptions, Runner, parse_size};
 use profile::Profile;
 
 /// Instructions between looks at the clock and Ctrl-C: a few milliseconds' worth.
@@ -29,11 +29,12 @@ const SLICE: u64 = 1 << 20;
 impl RunOptions {
     /// Runs the program that came from `path`. Lines typed at a prompt are kept in `history`.
     pub fn run(&self, program: Program, path: &Path, history: Option<PathBuf>) -> Outcome {
-        let machine = self.machine.start(program, path, crate::host::is_interactive())?;
+        let machine = self.machine.start(program, path, Runner::Command)?;
         let folded = self.profile_folded.as_deref().map(|folded| create_folded(folded, path)).transpose()?;
         let profile = (self.profile || folded.is_some()).then(|| Profile::new(folded.is_some()));
         let alarm = catch_alarm(self.timeout)?;
-        let host = RealHost::new(&alarm, self.machine.limits().memory, history);
+        let host =
+            RealHost::new(&alarm, self.machine.limits().memory, history).confined(self.machine.sandbox);
         let mut driver = Driver { options: self, machine, host, alarm: &alarm, traced: None, profile };
         let status = driver.finish();
         if let (Some(profile), Some(file), Some(path)) = (&driver.profile, folded, &self.profile_folded) {

@@ -9,7 +9,7 @@ use coreloom_machine::{Limits, Machine};
 
 use crate::failure::Failure;
 use crate::languages::Setting;
-use crate::{loader, messages};
+use crate::{host, loader, messages};
 
 /// How a program is run, and what stops it.
 #[derive(Args)]
@@ -18,7 +18,7 @@ pub struct RunOptions {
     #[arg(long, value_name = "COUNT")]
     pub(super) max_steps: Option<u64>,
     #[command(flatten)]
-    pub(super) machine: MachineOptions,
+    pub machine: MachineOptions,
     /// Stop after this long: seconds, or a time such as 500ms or 2m
     #[arg(long, value_name = "TIME", value_parser = parse_time)]
     pub(super) timeout: Option<Duration>,
@@ -33,12 +33,29 @@ pub struct RunOptions {
     pub(super) profile_folded: Option<PathBuf>,
 }
 
+/// What runs a machine.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Runner {
+    /// The command, with the process's own streams.
+    Command,
+    /// The debugger, which has a console of its own.
+    Debugger,
+}
+
 /// How a machine is made.
 #[derive(Args)]
 pub struct MachineOptions {
     /// Stop if the program needs more memory: bytes, or a size such as 64M [default: 2G]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     max_memory: Option<usize>,
+    /// Allow no host programs, and no files outside the working folder
+    #[arg(long)]
+    pub sandbox: bool,
+
+    /// The words after the program's name.
+    #[arg(skip)]
+    pub arguments: Vec<String>,
+
     /// LCC: write numbers, logic values and prompts in ASCII
     #[arg(long)]
     ascii: bool,
@@ -58,19 +75,19 @@ impl MachineOptions {
     }
 
     /// A machine before the first instruction of the program that came from `path`.
-    /// It is `interactive` if someone types at its prompts.
-    pub fn start(
-        &self,
-        program: Program,
-        path: &Path,
-        interactive: bool,
-    ) -> Result<Box<dyn Machine>, Failure> {
+    pub fn start(&self, program: Program, path: &Path, runner: Runner) -> Result<Box<dyn Machine>, Failure> {
         let (exact_only, collect_always) = (self.exact, self.collect_always);
         loader::start(
             program,
             path,
             coreloom_engine::Options { limits: self.limits(), exact_only, collect_always },
-            &Setting { colour: messages::colour(), interactive, ascii: self.ascii },
+            &Setting {
+                colour: messages::colour(),
+                interactive: runner == Runner::Command && host::is_interactive(),
+                is_debugged: runner == Runner::Debugger,
+                arguments: self.arguments.clone(),
+                ascii: self.ascii,
+            },
         )
     }
 }

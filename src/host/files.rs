@@ -11,10 +11,18 @@ pub fn perform(path: &Path, request: FileRequest<'_>, largest: usize) -> io::Res
     let done = match request {
         FileRequest::Read => read(path, largest).map(Reply::Bytes),
         FileRequest::Append(bytes) => return append(path, bytes).map(|()| Reply::Done),
+        FileRequest::Replace(bytes) => return replace(path, bytes).map(|()| Reply::Done),
         FileRequest::Delete => fs::remove_file(path).map(|()| Reply::Done),
         FileRequest::List => list(path).map(Reply::Names),
     };
-    done.or_else(|error| if error.kind() == ErrorKind::NotFound { Ok(Reply::End) } else { Err(error) })
+    done.or_else(|error| {
+        if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory | ErrorKind::InvalidFilename)
+        {
+            Ok(Reply::End)
+        } else {
+            Err(error)
+        }
+    })
 }
 
 /// Opening a pipe or a device could wait for ever.
@@ -43,6 +51,11 @@ fn append(path: &Path, bytes: &[u8]) -> io::Result<()> {
         let _ = fs::remove_file(path);
     }
     written
+}
+
+/// A link stays a link: what it leads to is replaced.
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    coreloom_image::write_atomically(&path.canonicalize().unwrap_or_else(|_| path.to_owned()), bytes)
 }
 
 /// Adds all the bytes to a file that is open for appending, or leaves it as it was.

@@ -1,20 +1,23 @@
-//! The real [`Host`]: the process's standard streams, files and clocks.
+//! The real [`Host`]: the process's standard streams, files, programs and clocks.
 //!
 //! A read is answered from a buffer or with [`Reply::Pending`]; the driver then
 //! calls [`RealHost::wait`]. No wait, for input or for room to write, outlasts the [`Alarm`].
 
 mod alarm;
+mod child;
 mod editor;
 mod files;
 mod input;
 mod journal;
 mod output;
+mod sandbox;
 
 use std::path::PathBuf;
 
 use coreloom_machine::{Host, HostError, Reply, Request, Stream, Time};
 
 pub use alarm::Alarm;
+use child::Children;
 pub use editor::is_interactive;
 use editor::{Editor, Typed};
 use input::Input;
@@ -28,6 +31,8 @@ pub struct RealHost<'a> {
     alarm: &'a Alarm,
     editor: Editor,
     journal: Journal,
+    children: Children,
+    is_sandboxed: bool,
     /// The most bytes of a file that are read.
     largest_file: usize,
     /// The prompt of the read that is pending, until it is shown.
@@ -44,15 +49,23 @@ impl<'a> RealHost<'a> {
             alarm,
             editor: Editor::new(history),
             journal: Journal::default(),
+            children: Children::default(),
+            is_sandboxed: false,
             largest_file: longest_line,
             prompt: None,
         }
     }
 
+    /// The same host, which if it `is_sandboxed` refuses programs, and files outside the working folder.
+    pub fn confined(self, is_sandboxed: bool) -> Self {
+        Self { is_sandboxed, ..self }
+    }
+
     /// Waits until the pending request can be answered, or the alarm is raised.
     pub fn wait(&mut self) {
         self.output.flush();
-        if self.output.error().is_some() {
+        // Asking after a child is itself a short wait.
+        if self.output.error().is_some() || self.children.is_running() {
             return;
         }
         if let Some(prompt) = self.prompt.take().filter(|_| editor::is_interactive()) {
@@ -102,6 +115,16 @@ impl Host for RealHost<'_> {
                 let reply = self.input.next_line();
                 self.prompt = prompt.filter(|_| reply == Reply::Pending).map(str::to_owned);
                 reply
+            }
+            Request::File(path, _) if self.is_sandboxed && !sandbox::is_inside(path.as_ref()) => {
+                Reply::Failed(HostError("--sandbox allows no file outside the working folder".into()))
+            }
+            Request::Run(_) if self.is_sandboxed => {
+                Reply::Failed(HostError("--sandbox allows no host programs".into()))
+            }
+            Request::Run(child) => {
+                self.output.flush();
+                reply(self.children.run(child))
             }
             Request::File(path, request) => reply(files::perform(path.as_ref(), request, self.largest_file)),
             Request::Journal(request) => reply(self.journal.perform(request)),

@@ -10,7 +10,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use clap::Args;
-use coreloom_bytecode::{Module, verify};
+use coreloom_bytecode::{Module, Verified, verify};
 use coreloom_engine::{Engine, LoadError, Options};
 use coreloom_image::{MAX_IMAGE_BYTES, Program};
 use coreloom_machine::Machine;
@@ -101,6 +101,28 @@ fn compile(
     Ok((verified(module)?, text))
 }
 
+/// The source or image of a file that a running program calls. The error is one line.
+pub fn library(language: &str, name: &str, bytes: &[u8]) -> Result<Arc<Verified>, String> {
+    let wrong = |problem: &dyn std::fmt::Display| format!("{name}: {problem}");
+    if coreloom_image::is_image(bytes) || name.ends_with(coreloom_image::EXTENSION) {
+        return match coreloom_image::decode(bytes).map_err(|error| wrong(&error))? {
+            Program::Bytecode(verified) if verified.module().language == language => Ok(Arc::new(verified)),
+            _ => Err(wrong(&format_args!("it is not an image of a `{language}` program"))),
+        };
+    }
+    let source = coreloom_source::decode(name, bytes).map_err(|error| error.to_string())?;
+    let compile = Language::named(language).ok_or_else(|| wrong(&"its language is unknown"))?.compile;
+    let (module, diagnostics) = compile(&source);
+    let module = module.ok_or_else(|| {
+        let lines = coreloom_source::LineIndex::new(&source.text);
+        let describe = |error: &Diagnostic| {
+            format!("{name}:{}: {}", lines.line(error.primary.span.start), error.message)
+        };
+        diagnostics.iter().find(|diagnostic| diagnostic.is_error()).map(describe).unwrap_or_default()
+    })?;
+    verify(module).map(Arc::new).map_err(|error| wrong(&error))
+}
+
 /// Verifies what a front end made.
 pub fn verified(module: Module) -> Result<Program, Failure> {
     let source = module.source.clone();
@@ -121,7 +143,14 @@ pub fn start(
                 Failure::file(path, format_args!("this coreloom does not have the language `{name:.40}`"))
             })?;
             let mut engine = Engine::new(options);
-            engine.add_runtime((language.runtime)(setting));
+            for needed in language.calls.iter().filter_map(|name| Language::named(name)).chain([language]) {
+                engine.add_runtime((needed.runtime)(setting));
+            }
+            if let Some(first) = setting.arguments.first().filter(|_| !language.takes_arguments) {
+                messages::show(&messages::warning(format_args!(
+                    "the program cannot read arguments, so those from `{first}` on are ignored"
+                )));
+            }
             engine.start(Arc::new(verified)).map_err(|error| match error {
                 LoadError::OutOfMemory => Failure::new(
                     Status::Limit,

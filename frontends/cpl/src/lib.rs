@@ -12,7 +12,7 @@ pub mod syntax;
 mod types;
 
 pub use compiler::{Compilation, compile};
-pub use library::{conversation, runtime};
+pub use library::{EXPORTER, conversation, runtime};
 
 /// The name by which modules and the command know the language.
 pub const LANGUAGE: &str = "cpl";

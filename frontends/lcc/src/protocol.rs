@@ -85,133 +85,133 @@ pub fn label_number(label: &str) -> f64 {
     label.chars().fold(0.0, |number, character| number * 64.0 + f64::from(digit(character) + 1))
 }
 
-macro_rules! services {
-    ($($(#[doc = $doc:literal])* $name:ident $(-> $value:ident)?;)+) => {
-        /// The library's imports. A *group* is three arguments: whether it is of
-        /// parts, and its first and last numbers, each undefined if left out.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum Service {
-            $($(#[doc = $doc])* $name,)+
-        }
+coreloom_bytecode::imports! {
+    /// The library's imports. A *group* is three arguments: whether it is of
+    /// parts, and its first and last numbers, each undefined if left out.
+    pub enum Service {
+        /// `text line function`: adds a line of the program; the function is undefined if it has an error.
+        Queue,
+        /// `is_conversation`: opens the first user state.
+        Begin,
+        /// Takes the next line, and stores or calls it.
+        Obey,
+        /// `text cell`: the same from a loaded file; false at its end.
+        ObeyFrom,
+        /// `text`: the `!` statement. Gives what `Returning` made, or undefined.
+        Execute,
+        /// `text`: the `!` operand.
+        Evaluate,
+        /// `value to_logic`: evaluates strings until it has something else.
+        Convert,
+        /// `procedure actuals`
+        Apply,
 
-        impl Service {
-            pub const ALL: &[Self] = &[$(Self::$name),+];
+        /// `result`: RETURN, from an immediate step.
+        Returning,
+        /// `made`: the result that `Returning` was given.
+        Returned,
+        /// `result`: RETURN from the innermost step group or procedure.
+        Return,
+        /// `number`
+        GoToStep,
+        /// `reference`: GO TO a label or a pointer to one; returns if it is neither.
+        GoToName,
+        Go,
+        /// `result`, undefined if left out.
+        Recover,
+        /// `text`, undefined if left out.
+        Pause,
+        /// `part`, undefined if left out.
+        Exit,
+        ExitAll,
+        /// Opens the user state above a halted step.
+        Halt,
+        /// `keeps_reload_file`
+        Off,
+        NoSuchCase,
+        /// `group`: its lowest step number, for a call.
+        GroupLow,
+        /// `group`: its highest.
+        GroupHigh,
 
-            pub fn name(self) -> &'static str {
-                match self { $(Self::$name => stringify!($name),)+ }
-            }
+        /// `value places`
+        ShiftLeft,
+        /// `value places`
+        ShiftRight,
+        /// `value first last`, each undefined if left out.
+        Extract,
+        /// `low high …`: a new array.
+        Structure,
+        /// `base subscript…`: a pointer to an element.
+        Point,
+        /// `v`: follows pointers and calls procedures, and gives the last pointer or, with none, the value.
+        Elaborate,
+        /// `reference pointer`: refuses a pointer that NEW would make circular.
+        CheckNew,
+        /// `number argument…`: a function of Appendix H or I.
+        Function,
 
-            /// Whether it is an operation with a result, which RECOVER can supply.
-            pub fn gives_value(self) -> bool {
-                match self { $(Self::$name => !stringify!($($value)?).is_empty(),)+ }
-            }
-        }
-    };
+        /// `value`
+        Type,
+        /// `count`
+        Line,
+        /// `name subscript…`: the standard message of `?`.
+        Prompt,
+        /// `message is_text`
+        Request,
+        /// `value`
+        Write,
+        /// `file`
+        Use,
+        /// `file`
+        Load,
+        /// `file`
+        Print,
+        /// `file`
+        DeleteFile,
+        DisplayFiles,
+        DisplayReturn,
+
+        /// `verb group…`: DISPLAY, SAVE or DELETE.
+        Steps,
+        /// `verb pointer…`
+        Variable,
+        /// `verb`
+        Values,
+        /// `verb`: steps, then values.
+        StepsAndValues,
+        DeleteAll,
+        /// `group`: its text.
+        Text,
+        /// `group pattern replacement …`
+        Alter,
+        /// `group number`
+        Combine,
+        /// `group first increment moves`: COPY or NUMBER.
+        Copy,
+        /// `first increment`
+        NumberAs,
+    }
 }
 
-services! {
-    /// `text line function`: adds a line of the program; the function is undefined if it has an error.
-    Queue;
-    /// `is_conversation`: opens the first user state.
-    Begin;
-    /// Takes the next line, and stores or calls it.
-    Obey;
-    /// `text cell`: the same from a loaded file; false at its end.
-    ObeyFrom;
-    /// `text`: the `!` statement. Gives what `Returning` made, or undefined.
-    Execute;
-    /// `text`: the `!` operand.
-    Evaluate -> value;
-    /// `value to_logic`: evaluates strings until it has something else.
-    Convert -> value;
-    /// `procedure actuals`
-    Apply -> value;
-
-    /// `result`: RETURN, from an immediate step.
-    Returning;
-    /// `made`: the result that `Returning` was given.
-    Returned;
-    /// `result`: RETURN from the innermost step group or procedure.
-    Return;
-    /// `number`
-    GoToStep;
-    /// `reference`: GO TO a label or a pointer to one; returns if it is neither.
-    GoToName;
-    Go;
-    /// `result`, undefined if left out.
-    Recover;
-    /// `text`, undefined if left out.
-    Pause;
-    /// `part`, undefined if left out.
-    Exit;
-    ExitAll;
-    /// Opens the user state above a halted step.
-    Halt;
-    /// `keeps_reload_file`
-    Off;
-    NoSuchCase -> value;
-    /// `group`: its lowest step number, for a call.
-    GroupLow;
-    /// `group`: its highest.
-    GroupHigh;
-
-    /// `value places`
-    ShiftLeft -> value;
-    /// `value places`
-    ShiftRight -> value;
-    /// `value first last`, each undefined if left out.
-    Extract -> value;
-    /// `low high …`: a new array.
-    Structure;
-    /// `base subscript…`: a pointer to an element.
-    Point;
-    /// `v`: follows pointers and calls procedures, and gives the last pointer or, with none, the value.
-    Elaborate;
-    /// `reference pointer`: refuses a pointer that NEW would make circular.
-    CheckNew;
-    /// `number argument…`: a function of Appendix H or I.
-    Function -> value;
-
-    /// `value`
-    Type;
-    /// `count`
-    Line;
-    /// `name subscript…`: the standard message of `?`.
-    Prompt;
-    /// `message is_text`
-    Request -> value;
-    /// `value`
-    Write;
-    /// `file`
-    Use;
-    /// `file`
-    Load;
-    /// `file`
-    Print;
-    /// `file`
-    DeleteFile;
-    DisplayFiles;
-    DisplayReturn;
-
-    /// `verb group…`: DISPLAY, SAVE or DELETE.
-    Steps;
-    /// `verb pointer…`
-    Variable;
-    /// `verb`
-    Values;
-    /// `verb`: steps, then values.
-    StepsAndValues;
-    DeleteAll;
-    /// `group`: its text.
-    Text -> value;
-    /// `group pattern replacement …`
-    Alter;
-    /// `group number`
-    Combine;
-    /// `group first increment moves`: COPY or NUMBER.
-    Copy;
-    /// `first increment`
-    NumberAs;
+impl Service {
+    /// Whether it is an operation with a result, which RECOVER can supply.
+    pub fn gives_value(self) -> bool {
+        use Service::*;
+        matches!(
+            self,
+            Evaluate
+                | Convert
+                | Apply
+                | NoSuchCase
+                | ShiftLeft
+                | ShiftRight
+                | Extract
+                | Function
+                | Request
+                | Text
+        )
+    }
 }
 
 /// What is done to a save-object.

@@ -10,8 +10,8 @@ use coreloom_machine::{Source, Span};
 
 use crate::encoding::encode;
 use crate::{
-    Constant, Flow, Function, Global, Instruction, LineEntry, Mark, Module, Opcode, Place, RealRange, Region,
-    RegionKind, Variable,
+    Constant, Export, Flow, Function, Global, Instruction, LineEntry, Mark, Module, Opcode, Place, RealRange,
+    Region, RegionKind, Variable,
 };
 
 /// Collects the tables of a [`Module`].
@@ -58,6 +58,7 @@ impl ModuleBuilder {
                 constants: Vec::new(),
                 globals: Vec::new(),
                 imports: Vec::new(),
+                exports: Vec::new(),
                 functions: Vec::new(),
             },
             reals: HashMap::new(),
@@ -106,6 +107,13 @@ impl ModuleBuilder {
     pub fn shared_global(&mut self, name: &str) -> u32 {
         let make = || Global { name: name.into(), shared: true };
         intern(&mut self.shared_globals, name, &mut self.module.globals, make)
+    }
+
+    /// The private global in which code is to put a function for other languages.
+    pub fn export(&mut self, name: &str, signature: String) -> u32 {
+        let global = self.private_global(name);
+        self.module.exports.push(Export { name: name.into(), signature, global });
+        global
     }
 
     /// Reserves the number of a function, so that code can name it before it is

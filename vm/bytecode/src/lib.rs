@@ -28,6 +28,7 @@
 mod builder;
 mod disassemble;
 mod encoding;
+mod imports;
 mod module;
 mod opcode;
 mod verify;
@@ -35,8 +36,8 @@ mod verify;
 pub use builder::{FunctionBuilder, Label, ModuleBuilder};
 pub use disassemble::{disassemble, instruction_text};
 pub use module::{
-    Constant, Function, Global, LineEntry, Mark, Module, Place, RealRange, Region, RegionKind, Variable,
-    WholeRange,
+    Constant, Export, Function, Global, LineEntry, Mark, Module, Place, RealRange, Region, RegionKind,
+    Variable, WholeRange,
 };
 pub use opcode::{Flow, Instruction, Opcode, Operand};
 pub use verify::{MAX_FRAME_SLOTS, Shape, Verified, VerifiedFunction, VerifyError, verify};

@@ -22,6 +22,8 @@ pub struct Module {
     pub globals: Vec<Global>,
     /// The library functions that it calls, by name.
     pub imports: Vec<String>,
+    /// What other languages may call, once its entry has run.
+    pub exports: Vec<Export>,
     /// Its code. The first function is the entry, and captures nothing.
     pub functions: Vec<Function>,
 }
@@ -113,6 +115,17 @@ pub struct Global {
     /// Whether all modules of the language that use this name mean one variable.
     /// Only a shared global can be bound by a dynamic block.
     pub shared: bool,
+}
+
+/// A function that other languages may call. Of two with one name the later counts.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Export {
+    /// As the programmer wrote it.
+    pub name: String,
+    /// Its parameters and result, in words that its own front end can read back.
+    pub signature: String,
+    /// The global that holds its closure, which is undefined until its definition is reached.
+    pub global: u32,
 }
 
 /// The code of a function, routine, step or command.

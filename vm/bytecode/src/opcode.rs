@@ -326,6 +326,21 @@ opcodes! {
     ReturnWith = 0x93, "return_with" [Flag], pops 1, pushes 0, Leave;
 }
 
+impl Opcode {
+    /// Whether a relation holds between operands in this order; `None` if this is no relation.
+    pub fn relation_holds(self, order: std::cmp::Ordering) -> Option<bool> {
+        Some(match self {
+            Self::Equal => order.is_eq(),
+            Self::NotEqual => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::LessEqual => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::GreaterEqual => order.is_ge(),
+            _ => return None,
+        })
+    }
+}
+
 impl Instruction {
     /// The instruction that it may jump to, other than through a table.
     pub fn target(self) -> Option<u32> {

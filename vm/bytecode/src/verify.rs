@@ -116,6 +116,8 @@ fn check_tables(module: &Module) -> Result<(), Problem> {
     if let RealRange::Magnitudes { low, high } = module.range {
         require(-1022 <= low && low < high && high <= 1024, "the range of reals is impossible")?;
     }
+    let is_global = |export: &crate::Export| (export.global as usize) < module.globals.len();
+    require(module.exports.iter().all(is_global), "an export is kept in no global")?;
     let not_finite = |constant: &Constant| matches!(constant, Constant::Real(real) if !real.is_finite());
     require(!module.constants.iter().any(not_finite), "a real constant is not finite")
 }

@@ -47,6 +47,12 @@ impl<'a> Inspector<'a> {
         (function.captures == 0).then(|| Value::boxed(tag::FUNCTION, linked.functions[index].into()))
     }
 
+    /// What a global of a closure's module holds.
+    pub fn global(self, closure: Value, index: u32) -> Option<Value> {
+        let linked = &self.state.code.get(self.state.heap.function_of(closure))?.linked;
+        Some(Value(self.state.heap.arena.words[*linked.globals.get(index as usize)? as usize]))
+    }
+
     /// A value that a closure captured.
     pub fn captured(self, closure: Value, index: usize) -> Option<Value> {
         self.state.heap.captured(closure, index)

@@ -10,12 +10,15 @@
 
 mod arithmetic;
 mod bindings;
+mod cache;
+mod capture;
 mod code;
 mod collect;
 mod debug;
 mod engine;
 mod exact;
 mod fast;
+mod foreign;
 mod heap;
 mod inspector;
 mod references;
@@ -24,9 +27,12 @@ mod state;
 mod value;
 
 pub use bindings::Binding;
+pub use cache::CodeCache;
+pub use capture::MAX_CAPTURED_BYTES;
 pub use code::{FunctionInfo, LoadError};
 pub use debug::{Compiled, Presenter, Shown};
 pub use engine::{Engine, Options};
+pub use foreign::{Datum, Exporter, FINISHED, Parameter, Signature, Sort};
 pub use heap::{Array, Bound, Heap, OutOfMemory, Record, Text};
 pub use inspector::{Call, Inspector};
 pub use runtime::{Cause, Context, Fallback, Outcome, Runtime, Then, Trap};

@@ -218,6 +218,21 @@ impl Context<'_> {
         self.state.write(reference, value)
     }
 
+    /// From the next instruction on, keeps all standard output for [`end_capture`](Self::end_capture).
+    pub fn begin_capture(&mut self) {
+        self.state.captures.push(Vec::new());
+    }
+
+    /// Whether standard output is being captured.
+    pub fn is_capturing(&self) -> bool {
+        !self.state.captures.is_empty()
+    }
+
+    /// Ends the innermost capture. Output goes where it went before from the next instruction on.
+    pub fn end_capture(&mut self) -> Vec<u8> {
+        self.state.captures.pop().unwrap_or_default()
+    }
+
     /// Sets the predicacy flag.
     pub fn set_predicacy(&mut self, success: bool) {
         self.state.predicacy = success;

@@ -71,6 +71,8 @@ pub(crate) struct State {
     /// Bytes handled by slow instructions and the collector since the last pause.
     pub work: usize,
     pub last_fault: Option<Rc<Fault>>,
+    /// The standard output of each capture that is open, innermost last.
+    pub captures: Vec<Vec<u8>>,
     /// The breakpoints.
     pub sites: Rc<[Site]>,
     /// Each instruction is a trap while at most this many calls are active.
@@ -105,6 +107,7 @@ impl State {
             position: 0,
             work: 0,
             last_fault: None,
+            captures: Vec::new(),
             sites: Rc::default(),
             trap_depth: 0,
             floor: 0,

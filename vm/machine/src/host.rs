@@ -31,8 +31,37 @@ pub enum Request<'a> {
     File(&'a str, FileRequest<'a>),
     /// Acts on the record from which a conversation that breaks off can be taken up again.
     Journal(JournalRequest<'a>),
+    /// Runs a program of the host's to its end. Answered by [`Reply::Pending`] while
+    /// it runs, then by [`Reply::Ended`]; or by [`Reply::End`] if there is no such program.
+    Run(Child<'a>),
     /// Reads the clocks. Answered by [`Reply::Time`].
     Time,
+}
+
+/// A program to run. It is started directly, never through a shell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Child<'a> {
+    /// A path if it holds a `/`, and otherwise a name to look for on the search path.
+    pub program: &'a str,
+    /// Each stays one argument, whatever it holds.
+    pub arguments: &'a [String],
+    /// Whether it gets the standard input, rather than an empty one.
+    pub reads_input: bool,
+    /// If given, its standard output is collected, and so many bytes of that are kept.
+    pub keep_output: Option<usize>,
+    /// The same for its standard error.
+    pub keep_errors: Option<usize>,
+}
+
+/// How a [`Child`] ended.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Ended {
+    /// Its exit status, or 128 and the number of the signal that killed it.
+    pub status: u8,
+    /// What was kept of its standard output.
+    pub output: Vec<u8>,
+    /// What was kept of its standard error.
+    pub errors: Vec<u8>,
 }
 
 /// What is done to a file. A change is made whole or not at all, and answered by [`Reply::Done`].
@@ -42,6 +71,8 @@ pub enum FileRequest<'a> {
     Read,
     /// Adds to its end, creating it if need be.
     Append(&'a [u8]),
+    /// Gives it new content, creating it if need be.
+    Replace(&'a [u8]),
     /// Removes it.
     Delete,
     /// Lists the plain files of a folder. Answered by [`Reply::Names`].
@@ -79,6 +110,8 @@ pub enum Reply {
     Bytes(Vec<u8>),
     /// The names in a folder, in any order.
     Names(Vec<String>),
+    /// A child has ended.
+    Ended(Box<Ended>),
     /// What the clocks say.
     Time(Time),
     /// There is nothing, or nothing more, to read.

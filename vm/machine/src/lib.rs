@@ -10,7 +10,9 @@ mod memory_host;
 mod source;
 mod stop;
 
-pub use host::{FileRequest, Host, HostError, Input, JournalRequest, Reply, Request, Stream, Time};
+pub use host::{
+    Child, Ended, FileRequest, Host, HostError, Input, JournalRequest, Reply, Request, Stream, Time,
+};
 pub use inspect::{
     Change, Disassembled, Expression, Inspect, Item, MemoryRow, Site, Subject, Syntax, Traps, Watch,
 };

@@ -32,6 +32,10 @@ impl MemoryHost {
                 self.files.entry(path.to_owned()).or_default().extend_from_slice(bytes);
                 Reply::Done
             }
+            FileRequest::Replace(bytes) => {
+                self.files.insert(path.to_owned(), bytes.to_vec());
+                Reply::Done
+            }
             FileRequest::Delete => self.files.remove(path).map_or(Reply::End, |_| Reply::Done),
             FileRequest::List => Reply::Names(self.files.keys().cloned().collect()),
         }
@@ -55,7 +59,7 @@ impl Host for MemoryHost {
             Request::Write(Stream::Error, bytes) => self.errors.extend_from_slice(bytes),
             Request::ReadLine { .. } => return self.next_line(),
             Request::File(path, request) => return self.file(path, request),
-            Request::Journal(_) => return Reply::End,
+            Request::Journal(_) | Request::Run(_) => return Reply::End,
             Request::Time => return Reply::Time(Time::default()),
         }
         Reply::Done

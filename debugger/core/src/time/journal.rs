@@ -37,6 +37,7 @@ impl Entry {
         match self.reply.as_deref() {
             None => 0,
             Some(Reply::Bytes(bytes)) => size_of::<Reply>() + bytes.len(),
+            Some(Reply::Ended(ended)) => size_of::<Reply>() + ended.output.len() + ended.errors.len(),
             Some(Reply::Names(names)) => names.iter().map(|name| size_of::<String>() + name.len()).sum(),
             Some(_) => size_of::<Reply>(),
         }

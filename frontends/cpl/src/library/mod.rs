@@ -7,6 +7,7 @@ mod arrays;
 mod bits;
 mod builtins;
 mod conversation;
+mod exporter;
 mod fallback;
 mod input;
 mod lists;
@@ -21,6 +22,7 @@ use coreloom_engine::{Context, Fallback, Heap, Outcome, Presenter, Runtime, Trap
 
 use self::conversation::Conversation;
 pub use self::conversation::conversation;
+pub use self::exporter::EXPORTER;
 use self::input::Reader;
 use crate::LANGUAGE;
 use crate::builtin::{Builtin, Service};

@@ -17,7 +17,7 @@ impl Library {
         arguments: &[Value],
     ) -> Result<Outcome> {
         match service {
-            Service::Finish => return Ok(Outcome::Exit(0)),
+            Service::Finish => return super::exporter::finish(context),
             Service::Converse => return self.converse(context),
             Service::Defined => self.conversation.commit(exactly::<1>(arguments)?[0]),
             Service::Report => return Ok(self.conversation.report(context)),

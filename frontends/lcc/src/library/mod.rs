@@ -88,7 +88,7 @@ impl Runtime for Library {
     }
 
     fn import(&self, name: &str) -> Option<u32> {
-        Service::ALL.iter().position(|service| service.name() == name).map(|index| index as u32)
+        Service::number_of(name)
     }
 
     fn call(
@@ -120,7 +120,7 @@ impl Runtime for Library {
             .values()
             .chain(self.session.values())
             .chain(self.steps.values())
-            .chain(self.translations.values())
+            .chain(self.translations.functions())
             .for_each(visit);
     }
 

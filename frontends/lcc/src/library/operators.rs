@@ -3,8 +3,6 @@
 //! An operand of the wrong sort is converted in its slot, and the instruction is
 //! tried again. A string is converted by evaluating it, which may call anything.
 
-use std::cmp::Ordering;
-
 use coreloom_bytecode::Opcode;
 use coreloom_engine::{Context, Outcome, Then, Value};
 
@@ -50,7 +48,7 @@ impl Library {
                     let (order, work) =
                         (spelling::compare(&left.to_str(), &right.to_str()), left.len() + right.len());
                     context.charge(work);
-                    return Ok(Outcome::Value(Value::boolean(holds(opcode, order))));
+                    return Ok(Outcome::Value(Value::boolean(opcode.relation_holds(order) == Some(true))));
                 }
                 let is_bitwise = matches!(opcode, Equal | NotEqual) || left.is_text() || right.is_text();
                 if is_bitwise && left.as_real().or(right.as_real()).is_none() {
@@ -132,17 +130,6 @@ impl Library {
             vec![function, Value::boolean(sort == Sort::Logic)],
             then,
         )
-    }
-}
-
-fn holds(relation: Opcode, order: Ordering) -> bool {
-    match relation {
-        Opcode::Equal => order.is_eq(),
-        Opcode::NotEqual => order.is_ne(),
-        Opcode::Less => order.is_lt(),
-        Opcode::LessEqual => order.is_le(),
-        Opcode::Greater => order.is_gt(),
-        _ => order.is_ge(),
     }
 }
 

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use coreloom_machine::{Fault, Host, Stop};
 
 use super::Event;
+use crate::capture::{Capturing, MAX_CAPTURED_BYTES};
 use crate::engine::Engine;
 use crate::runtime::{Context, Fallback, Outcome, Runtime, Trap};
 use crate::value::Value;
@@ -55,9 +56,24 @@ impl Engine {
         self.operands.clear();
         self.operands.extend_from_slice(&self.state.stack[top - self.state.next().0.pops()..top]);
         let mut runtime = self.runtimes[place].take().expect("a library is not entered twice");
+        let innermost = self.state.captures.len().checked_sub(1);
+        let mut buffer = innermost.map(|_| Vec::new());
+        let mut capturing;
+        let host: &mut dyn Host = match &mut buffer {
+            Some(buffer) => {
+                capturing = Capturing { host, buffer };
+                &mut capturing
+            }
+            None => host,
+        };
         let mut context =
             Context { host, state: &mut self.state, others: &mut self.runtimes, runtime: place };
         let answer = question(runtime.as_mut(), &mut context, &self.operands);
+        if let Some((capture, written)) =
+            innermost.and_then(|index| self.state.captures.get_mut(index)).zip(buffer)
+        {
+            capture.extend(written.iter().take(MAX_CAPTURED_BYTES - capture.len()));
+        }
         self.runtimes[place] = Some(runtime);
         answer
     }

@@ -33,7 +33,7 @@ const SPARSE_ENTRY_BYTES: usize = 32;
 const SPARSE_RATIO: usize = 32;
 
 /// ...or at once, if it has no more than this many.
-const LEAST_SPARSE: usize = 1 << 10;
+const LEAST_SPARSE: usize = 128;
 
 /// The subscripts of one dimension.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

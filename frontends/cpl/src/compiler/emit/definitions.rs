@@ -1,15 +1,19 @@
 //! Making variables and closures.
 
+use std::collections::HashSet;
+
 use coreloom_bytecode::Opcode;
 
 use super::{Emitter, Want};
 use crate::builtin::Service;
 use crate::compiler::storage::Home;
 use crate::compiler::tree::*;
+use crate::description::Description;
 use crate::types::Type;
 
 impl Emitter<'_> {
     pub(super) fn steps(&mut self, steps: &[Step]) {
+        let known = self.revealed.len();
         for step in steps {
             match *step {
                 Step::Variable(binding, value) => {
@@ -28,6 +32,35 @@ impl Emitter<'_> {
                 Step::Reveal(ref bindings) => self.reveal_all(bindings),
                 Step::Hide(count) => self.hide_after(self.revealed.len() - count),
             }
+        }
+        if self.outermost.contains(&steps.as_ptr()) {
+            (known..self.revealed.len()).for_each(|position| self.export(self.revealed[position]));
+        }
+    }
+
+    /// The definitions of the program itself: inside its brackets, if it is one section.
+    pub(super) fn outermost_definitions(program: &Program) -> HashSet<*const Step> {
+        let items_of = |command: CommandId| match &program[command].kind {
+            CommandKind::Section(items) => items.as_slice(),
+            _ => &[],
+        };
+        let Body::Commands(body) = &program[MAIN].body else { return HashSet::new() };
+        let items = match items_of(body.command) {
+            &[Item::Command(only)] => items_of(only),
+            items => items,
+        };
+        let steps =
+            |item: &Item| if let Item::Definition(steps, _) = item { Some(steps.as_ptr()) } else { None };
+        items.iter().filter_map(steps).collect()
+    }
+
+    /// Offers a function or routine to other languages, from the moment it is defined.
+    fn export(&mut self, binding: BindingId) {
+        let is_published = matches!(self.program[binding].extent, Extent::Published(_));
+        if let (signature @ Description::Procedure(_), false) = (self.describe(binding), is_published) {
+            let global = self.module.export(self.name(binding), signature.to_string());
+            self.load_binding(binding);
+            self.code.op1(Opcode::StoreGlobal, global);
         }
     }
 

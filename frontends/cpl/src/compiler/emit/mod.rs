@@ -71,6 +71,7 @@ pub fn emit(
         code: FunctionBuilder::new("", 0, 0),
         revealed: Vec::new(),
         published: 0,
+        outermost: Emitter::outermost_definitions(program),
         last_section: None,
         breaks: Vec::new(),
         results: Vec::new(),
@@ -111,6 +112,8 @@ struct Emitter<'a> {
     revealed: Vec<BindingId>,
     /// How many names of a conversation's input have been defined.
     published: u32,
+    /// The definitions whose functions are exported, each by its first step.
+    outermost: std::collections::HashSet<*const Step>,
     /// The section with which the program ends.
     last_section: Option<CommandId>,
     /// Where `break` goes, innermost last.

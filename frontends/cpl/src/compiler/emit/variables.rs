@@ -133,7 +133,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn describe(&self, binding: BindingId) -> Description {
+    pub(super) fn describe(&self, binding: BindingId) -> Description {
         let function = match self.program[binding].kind {
             BindingKind::Function(function) => function,
             BindingKind::Copy(_) => return Description::Copy(self.type_of(binding)),

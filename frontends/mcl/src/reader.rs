@@ -1,0 +1,199 @@
+//! The first stage: isolating a command, and expanding its abbreviations and `&k`.
+//!
+//! A command comes out as *pieces*, already parted where `;` or a line end stood.
+//! So nothing that an argument holds can end a command.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use coreloom_machine::{Source, Span};
+
+use crate::abbreviations::Abbreviations;
+
+/// Expanded text, and the typed text that it came from.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Piece {
+    pub text: String,
+    pub line: u32,
+    pub span: Span,
+}
+
+/// What the reader has for its invocation.
+pub enum Reading {
+    Command(Vec<Piece>),
+    /// A command whose abbreviations do not end. All of it has been passed over.
+    Endless,
+    /// The text is used up, in the middle of a command or not. More may be given.
+    Hungry {
+        is_continued: bool,
+    },
+    End,
+}
+
+#[derive(Clone)]
+pub struct Reader {
+    /// For typed input it has no text, since that is not kept.
+    pub source: Arc<Source>,
+    text: Arc<str>,
+    offset: usize,
+    /// The line at `offset`.
+    line: u32,
+    /// Whether no more text will be given.
+    is_complete: bool,
+    /// What an abbreviation gave beyond its first piece.
+    expanded: VecDeque<Piece>,
+    /// The command so far, how many of its brackets are open, and whether it is endless.
+    gathered: (Vec<Piece>, isize, bool),
+    /// Where the latest command starts.
+    pub command_line: u32,
+}
+
+/// The characters outside quotes, with their offsets.
+fn unquoted(text: &str) -> impl Iterator<Item = (usize, char)> {
+    let mut is_quoted = false;
+    text.char_indices().filter(move |&(_, character)| {
+        is_quoted ^= character == '"';
+        !is_quoted && character != '"'
+    })
+}
+
+/// The first piece of a text, empty for a comment, and the offset of the separator after it.
+fn isolate(text: &str) -> (&str, Option<usize>) {
+    if text.trim_start_matches([' ', '\t']).starts_with('#') {
+        return ("", text.find('\n'));
+    }
+    let end = unquoted(text)
+        .find(|&(_, character)| character == ';' || character == '\n')
+        .map(|(offset, _)| offset);
+    (&text[..end.unwrap_or(text.len())], end)
+}
+
+/// The word after the period, if a text starts as a command of the language's own.
+pub fn keyword(text: &str) -> Option<&str> {
+    let rest = text.trim_start_matches([' ', '\t']).strip_prefix('.')?;
+    Some(crate::syntax::name_at(rest)).filter(|name| !name.is_empty())
+}
+
+/// Replaces each `&k`. Inside quotes an argument's own quotes are doubled.
+fn substitute(piece: &str, arguments: &[String]) -> String {
+    let mut parts = piece.split('&');
+    let mut text = parts.next().unwrap_or_default().to_owned();
+    let mut quotes = text.matches('"').count();
+    for part in parts {
+        let rest = part.trim_start_matches(|character: char| character.is_ascii_digit());
+        let number = &part[..part.len() - rest.len()];
+        match number.parse::<usize>().ok().and_then(|number| arguments.get(number.checked_sub(1)?)) {
+            Some(argument) if quotes % 2 == 1 => text += &argument.replace('"', "\"\""),
+            Some(argument) => text += argument,
+            None if number.is_empty() => text.push('&'),
+            None => {}
+        }
+        text += rest;
+        quotes += rest.matches('"').count();
+    }
+    text
+}
+
+impl Reader {
+    /// Reads `text`, or if there is none, what it is [given](Self::give).
+    pub fn new(source: Arc<Source>, text: Option<&str>) -> Self {
+        let (expanded, gathered) = Default::default();
+        Self {
+            source,
+            text: text.unwrap_or_default().into(),
+            offset: 0,
+            line: 1,
+            is_complete: text.is_some(),
+            expanded,
+            gathered,
+            command_line: 1,
+        }
+    }
+
+    /// Adds a line or, given none, ends the text.
+    pub fn give(&mut self, line: Option<&str>) {
+        let line_end = if line.is_some_and(|line| !line.ends_with('\n')) { "\n" } else { "" };
+        self.text = [&self.text[self.offset..], line.unwrap_or_default(), line_end].concat().into();
+        (self.offset, self.is_complete) = (0, line.is_none());
+    }
+
+    /// Drops all that has been given and not yet obeyed.
+    pub fn drop_line(&mut self) {
+        self.line += self.text[self.offset..].matches('\n').count() as u32;
+        (self.offset, self.expanded, self.gathered) = (self.text.len(), VecDeque::new(), Default::default());
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.text.len()
+            + self
+                .gathered
+                .0
+                .iter()
+                .chain(&self.expanded)
+                .map(|piece| piece.text.len() + size_of::<Piece>())
+                .sum::<usize>()
+    }
+
+    pub fn next(&mut self, abbreviations: Option<&Abbreviations>, arguments: &[String]) -> Reading {
+        loop {
+            let Some(piece) = self.expanded.pop_front() else {
+                if self.expand(abbreviations, arguments) {
+                    continue;
+                }
+                return match self.gathered.0.is_empty() {
+                    is_new if !self.is_complete => {
+                        Reading::Hungry { is_continued: !is_new || self.offset < self.text.len() }
+                    }
+                    true => Reading::End,
+                    false => self.finish(),
+                };
+            };
+            let (pieces, open, is_endless) = &mut self.gathered;
+            if piece.text.trim_matches([' ', '\t']).is_empty() && pieces.is_empty() && !*is_endless {
+                continue;
+            }
+            *open += unquoted(&piece.text)
+                .map(|(_, character)| isize::from(character == '(') - isize::from(character == ')'))
+                .sum::<isize>();
+            pieces.push(piece);
+            if *open <= 0 || keyword(&pieces[0].text).is_none() {
+                return self.finish();
+            }
+        }
+    }
+
+    fn finish(&mut self) -> Reading {
+        let (pieces, _, is_endless) = std::mem::take(&mut self.gathered);
+        self.command_line = pieces.first().map_or(self.line, |piece| piece.line);
+        if is_endless { Reading::Endless } else { Reading::Command(pieces) }
+    }
+
+    /// Expands the next typed piece; false if there is no whole one.
+    fn expand(&mut self, abbreviations: Option<&Abbreviations>, arguments: &[String]) -> bool {
+        let rest = &self.text[self.offset..];
+        let (typed, separator) = isolate(rest);
+        if rest.is_empty() || (separator.is_none() && !self.is_complete) {
+            return false;
+        }
+        let start = self.offset + typed.len() - typed.trim_start().len();
+        let span = if self.source.text.is_empty() {
+            Span::default()
+        } else {
+            Span::new(start as u32, (start + typed.trim().len()) as u32)
+        };
+        let abbreviations = abbreviations.filter(|_| !matches!(keyword(typed), Some("define" | "delete")));
+        let expanded = abbreviations.map_or_else(|| Some(typed.to_owned()), |table| table.expand(typed));
+        self.gathered.2 |= expanded.is_none();
+        let mut pieces = expanded.as_deref().unwrap_or(typed);
+        loop {
+            let (piece, end) = isolate(pieces);
+            self.expanded.push_back(Piece { text: substitute(piece, arguments), line: self.line, span });
+            let Some(end) = end.filter(|_| expanded.is_some()) else { break };
+            pieces = &pieces[end + 1..];
+        }
+        let length = separator.map_or(rest.len(), |end| end + 1);
+        self.line += rest[..length].matches('\n').count() as u32;
+        self.offset += length;
+        true
+    }
+}
