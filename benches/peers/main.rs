@@ -8,6 +8,7 @@ mod cpl;
 mod group;
 mod lcc;
 mod lua;
+mod mcl;
 mod measure;
 mod report;
 
@@ -16,7 +17,7 @@ use std::process::ExitCode;
 use group::{Contender, Group};
 use measure::{Measurement, is_installed, measure};
 
-const GROUPS: &[Group] = &[cpl::GROUP, lcc::GROUP, lcc::TEXTS];
+const GROUPS: &[Group] = &[cpl::GROUP, lcc::GROUP, lcc::TEXTS, mcl::GROUP];
 
 /// The best of this many runs is little disturbed by other work on the computer.
 const KERNEL_RUNS: usize = 5;
