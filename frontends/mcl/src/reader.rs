@@ -40,6 +40,8 @@ pub struct Reader {
     line: u32,
     /// Whether no more text will be given.
     is_complete: bool,
+    /// Lines after `text` that leave its last string open. Kept apart, they are not scanned again for each new one.
+    held: String,
     /// What an abbreviation gave beyond its first piece.
     expanded: VecDeque<Piece>,
     /// The command so far, how many of its brackets are open, and whether it is endless.
@@ -104,6 +106,7 @@ impl Reader {
             offset: 0,
             line: 1,
             is_complete: text.is_some(),
+            held: String::new(),
             expanded,
             gathered,
             command_line: 1,
@@ -112,19 +115,27 @@ impl Reader {
 
     /// Adds a line or, given none, ends the text.
     pub fn give(&mut self, line: Option<&str>) {
-        let line_end = if line.is_some_and(|line| !line.ends_with('\n')) { "\n" } else { "" };
-        self.text = [&self.text[self.offset..], line.unwrap_or_default(), line_end].concat().into();
+        if let Some(line) = line {
+            self.held.extend([line, if line.ends_with('\n') { "" } else { "\n" }]);
+            // Only an open string leaves the end of a line unread.
+            if self.offset < self.text.len() && isolate(&format!("\"{line}\n")).1.is_none() {
+                return;
+            }
+        }
+        self.text = [&self.text[self.offset..], &std::mem::take(&mut self.held)].concat().into();
         (self.offset, self.is_complete) = (0, line.is_none());
     }
 
     /// Drops all that has been given and not yet obeyed.
     pub fn drop_line(&mut self) {
-        self.line += self.text[self.offset..].matches('\n').count() as u32;
+        let held = std::mem::take(&mut self.held);
+        self.line += self.text[self.offset..].matches('\n').chain(held.matches('\n')).count() as u32;
         (self.offset, self.expanded, self.gathered) = (self.text.len(), VecDeque::new(), Default::default());
     }
 
     pub fn bytes(&self) -> usize {
         self.text.len()
+            + self.held.len()
             + self
                 .gathered
                 .0

@@ -36,6 +36,10 @@ pub fn deliver(context: &mut Context<'_>, value: Value, is_function: bool) -> Re
     if is_function { Ok(Outcome::Value(value)) } else { print(context, &[value]) }
 }
 
+fn is_folder(context: &mut Context<'_>, name: &str) -> bool {
+    matches!(context.host.perform(Request::File(name, FileRequest::List)), Reply::Names(_))
+}
+
 /// The content of the first of some files that exists, with its name.
 pub fn read_first(
     context: &mut Context<'_>,
@@ -46,6 +50,7 @@ pub fn read_first(
     for name in names {
         match context.host.perform(Request::File(&name, FileRequest::Read)) {
             Reply::Bytes(bytes) => return Ok(Some((name, bytes))),
+            Reply::Failed(_) if is_folder(context, &name) => {}
             Reply::Failed(reason) => failure = failure.or(Some(format!("cannot read `{name}`: {reason}"))),
             _ => {}
         }

@@ -4,6 +4,8 @@
 //! the arguments, the call, and writing back. All that a step needs of an earlier
 //! one is in a record on the stack, so a condition can abandon any of them.
 
+use std::path::{Component, Path};
+
 use coreloom_engine::{Context, Datum, FINISHED, Heap, Outcome, Parameter, Signature, Sort, Then, Value};
 
 use super::builtins::wrong_count;
@@ -148,6 +150,19 @@ impl Request {
     }
 }
 
+/// A path without its detours, so that two spellings of it name one library.
+fn route(path: &str) -> Vec<Component<'_>> {
+    let mut route = Vec::new();
+    for step in Path::new(path).components() {
+        match (step, route.last()) {
+            (Component::CurDir, _) => {}
+            (Component::ParentDir, Some(Component::Normal(_))) => route.truncate(route.len() - 1),
+            _ => route.push(step),
+        }
+    }
+    route
+}
+
 fn no_form(name: &str) -> Failure {
     signal("conversion", format!("`{name}` takes or gives a type that the command language does not have"))
 }
@@ -208,15 +223,11 @@ impl Library {
         is_function: bool,
     ) -> Result<Outcome> {
         let (other, (path, name)) = (self.other()?, pathname.rsplit_once('$').ok_or_else(malformed)?);
-        let path = path.trim_start_matches("./");
         let names: Vec<String> = match other.extensions.iter().any(|extension| path.ends_with(extension)) {
             true => vec![path.to_owned()],
             false => other.extensions.iter().map(|extension| format!("{path}{extension}")).collect(),
         };
-        let (file, library) = match self.libraries.iter().find(|(file, _)| *file == names[0]).cloned() {
-            Some(known) => known,
-            None => self.load_library(context, other, names)?,
-        };
+        let (file, library) = self.find_library(context, other, &names)?;
         let heap = context.heap_mut();
         let own = [
             library,
@@ -229,19 +240,24 @@ impl Library {
         Ok(Outcome::Call { callee: self.glue.foreign_call, arguments: vec![request], then: Then::Complete })
     }
 
-    fn load_library(
+    /// The first of some files that has been run already or exists, and its module's entry.
+    fn find_library(
         &mut self,
         context: &mut Context<'_>,
         other: OtherLanguage,
-        names: Vec<String>,
+        names: &[String],
     ) -> Result<(String, Value)> {
-        let missing = || signal("linkage_error", format!("there is no file `{}`", names.join("` or `")));
-        let (file, bytes) = read_first(context, names.clone())?.ok_or_else(missing)?;
-        if let Some(known) = self.libraries.iter().find(|(known, _)| *known == file) {
-            return Ok(known.clone());
+        for name in names {
+            let wanted = route(name);
+            if let Some(known) = self.libraries.iter().find(|(known, _)| route(known) == wanted) {
+                return Ok(known.clone());
+            }
+            if let Some((file, bytes)) = read_first(context, [name.clone()])? {
+                let module = (other.load)(&file, &bytes).map_err(|detail| signal("linkage_error", detail))?;
+                return Ok((file, context.load(self, module)?));
+            }
         }
-        let module = (other.load)(&file, &bytes).map_err(|detail| signal("linkage_error", detail))?;
-        Ok((file, context.load(self, module)?))
+        Err(signal("linkage_error", format!("there is no file `{}`", names.join("` or `"))))
     }
 
     pub(super) fn prepare(&mut self, context: &mut Context<'_>, request: Value) -> Result<Outcome> {

@@ -147,11 +147,11 @@ impl Library {
                 match context.host.read_line(Some(if is_continued { "...> " } else { "mcl> " }))? {
                     Input::Pending => return Ok(Outcome::Wait),
                     Input::Line(line) => {
-                        invocation.reader.give(Some(&String::from_utf8_lossy(&line).replace("\r\n", "\n")))
+                        context.charge(line.len() * WORK_PER_BYTE);
+                        invocation.reader.give(Some(&String::from_utf8_lossy(&line).replace("\r\n", "\n")));
                     }
                     Input::End => invocation.reader.give(None),
                 }
-                context.charge(invocation.reader.bytes());
                 Ok(DONE)
             }
         }

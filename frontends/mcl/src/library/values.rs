@@ -140,11 +140,12 @@ pub fn type_name(heap: &Heap, value: Value) -> &'static str {
 
 /// The condition of a value that is not what is wanted.
 pub fn mismatch(heap: &Heap, value: Value, wanted: &str) -> Failure {
-    let (text, quote) = (printed(heap, value).unwrap_or_default(), if value.is_text() { "\"" } else { "" });
-    signal(
-        "conversion",
-        format!("expected {wanted}, found the {} {quote}{text:.40}{quote}", type_name(heap, value)),
-    )
+    let found = match (type_name(heap, value), printed(heap, value).unwrap_or_default()) {
+        ("string", text) => format!("the string \"{text:.40}\""),
+        ("address", _) if value != NULL => "an address".into(),
+        (name, text) => format!("the {name} {text}"),
+    };
+    signal("conversion", format!("expected {wanted}, found {found}"))
 }
 
 /// A number, or the one that a string holds.

@@ -27,11 +27,13 @@ type Result<T> = std::result::Result<T, SyntaxError>;
 pub fn parse(pieces: &[Piece]) -> Result<Command> {
     let mut parser = Parser { pieces, index: 0, rest: &pieces[0].text, depth: 0, groups: 0 };
     let command = parser.command()?;
-    if parser.at_end() && parser.index + 1 == pieces.len() {
-        Ok(command)
-    } else {
-        Err(parser.expected("the end of the command"))
+    if !parser.at_end() {
+        return Err(parser.expected("the end of the command"));
     }
+    if parser.index + 1 < pieces.len() {
+        return Err(parser.error("a word has a `(` that is not closed; put it in quotes".into()));
+    }
+    Ok(command)
 }
 
 /// Parses an expression alone.
