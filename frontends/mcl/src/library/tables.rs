@@ -26,9 +26,10 @@ fn read(context: &mut Context<'_>, file: &str) -> Result<Abbreviations> {
     match context.host.perform(Request::File(file, FileRequest::Read)) {
         Reply::Bytes(bytes) => {
             context.charge(8 * bytes.len());
-            let source = coreloom_source::decode(file, &bytes).ok();
-            source
-                .and_then(|source| Abbreviations::parse(&source.text))
+            // Decoding it as a source would change the carriage returns in its strings.
+            str::from_utf8(&bytes)
+                .ok()
+                .and_then(|text| Abbreviations::parse(text.trim_start_matches('\u{feff}')))
                 .ok_or_else(|| problem(format!("`{file}` is not a file of abbreviations")))
         }
         Reply::Failed(reason) => Err(problem(format!("cannot read `{file}`: {reason}"))),

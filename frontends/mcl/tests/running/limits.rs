@@ -1,4 +1,4 @@
-//! Commands that are very long or very deep.
+//! Commands that are very long, very deep or full of odd characters.
 
 use coreloom_engine::Options;
 
@@ -32,4 +32,11 @@ fn a_string_may_span_very_many_lines() {
     assert_eq!(output, "256\n");
     assert!(errors.starts_with("Warning: stringsize"), "{errors}");
     assert!(errors.contains("stdin:30001: `y`") && errors.contains("stdin:30002: `z`"), "{errors}");
+}
+
+#[test]
+fn an_abbreviation_file_keeps_any_character() {
+    let mut setup = Setup::program(r#".use "f"; .define "a" ::= "&1"; .use "f"; .print "a" = "&1""#);
+    setup.arguments = vec!["\r\n\0\t;\r".into()];
+    assert_eq!(text(&setup.run_every_way().0.output), "true\n");
 }
