@@ -7,9 +7,11 @@ use clap::{Parser, Subcommand};
 use coreloom_source::printable;
 
 use crate::commands::Command;
+use crate::languages::Language;
 use crate::loader::advice;
+use crate::system;
 
-/// Runs programs in CPL (1965), which led to BCPL and C, and in the conversational LCC (1971)
+/// Runs programs in CPL (1965), which led to BCPL and C, the conversational LCC (1971) and a Multics command language
 #[derive(Parser)]
 #[command(
     name = "coreloom",
@@ -30,6 +32,7 @@ struct CommandLine {
 /// The subcommand that `words` ask for. Exits after showing help or a usage error.
 pub fn parse(mut words: Vec<OsString>) -> Command {
     if words.first().is_some_and(|first| implies_run(first)) {
+        protect_script_arguments(&mut words);
         words.insert(0, "run".into());
     }
     let error = match CommandLine::try_parse_from(&words) {
@@ -39,6 +42,24 @@ pub fn parse(mut words: Vec<OsString>) -> Command {
     // clap quotes a wrong word as it is, so the error shown is the one for harmless words.
     let harmless = words.iter().map(|word| printable(&word.to_string_lossy()));
     CommandLine::try_parse_from(harmless).err().unwrap_or(error).exit()
+}
+
+/// A `#!` line puts a script's own options after its name, where they would be taken for ours.
+///
+/// That cannot be told from a typed command, so `--sandbox` stays ours: a script
+/// must not escape it by having a `#!` line.
+fn protect_script_arguments(words: &mut Vec<OsString>) {
+    let is_script = |word: &OsString| {
+        let path = Path::new(word);
+        Language::of_file(path).is_none_or(|language| language.is_shell) && system::is_script(path)
+    };
+    let first_file = words[..words.len() - 1].iter().position(|word| Path::new(word).is_file());
+    let Some(script) = first_file.filter(|&index| is_script(&words[index])) else { return };
+    let (ours, theirs) = words.split_at(script + 1);
+    let has = |words: &[OsString], wanted: &str| words.iter().any(|word| word == wanted);
+    if !has(ours, "--") && theirs[0] != "--" && !has(theirs, "--sandbox") {
+        words.insert(script + 1, "--".into());
+    }
 }
 
 /// A plain word that names no file is left to clap, which suggests a subcommand.

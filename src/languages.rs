@@ -38,8 +38,8 @@ pub struct Language {
     pub compile: fn(&Arc<Source>) -> Compiled,
     /// Its run-time library.
     pub runtime: fn(&Setting) -> Box<dyn Runtime>,
-    /// Whether its programs can read the words after their name.
-    pub takes_arguments: bool,
+    /// Whether its programs read the words after their name, and its prompt completes commands and files.
+    pub is_shell: bool,
     /// The languages whose code it calls, and so needs the libraries of.
     pub calls: &'static [&'static str],
     /// The program that `repl` runs.
@@ -62,7 +62,7 @@ pub const LANGUAGES: &[Language] = &[
             (compilation.module, compilation.diagnostics)
         },
         runtime: |setting| coreloom_cpl::runtime(setting.colour),
-        takes_arguments: false,
+        is_shell: false,
         calls: &[],
         conversation: Some(coreloom_cpl::conversation),
     },
@@ -75,7 +75,7 @@ pub const LANGUAGES: &[Language] = &[
         runtime: |&Setting { ascii, interactive, .. }| {
             coreloom_lcc::runtime(coreloom_lcc::Options { ascii, interactive })
         },
-        takes_arguments: false,
+        is_shell: false,
         calls: &[],
         conversation: Some(coreloom_lcc::conversation),
     },
@@ -93,7 +93,7 @@ pub const LANGUAGES: &[Language] = &[
                 other: Some(CPL_FOR_MCL),
             })
         },
-        takes_arguments: true,
+        is_shell: true,
         calls: &[coreloom_cpl::LANGUAGE],
         conversation: Some(coreloom_mcl::conversation),
     },

@@ -2,10 +2,12 @@
 //!
 //! Nothing here starts a thread, since that would slow every start.
 
-use std::io;
+use std::fs::File;
+use std::io::{self, Read};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::ExitStatusExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, ExitStatus};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -15,6 +17,7 @@ use coreloom_machine::Stream;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 use rustix::stdio;
+use rustix::termios::{self, OptionalActions, Termios};
 
 /// A stream that is ready takes this much without blocking: Linux's `PIPE_BUF`.
 pub const SURE_WRITE_BYTES: usize = 4096;
@@ -36,6 +39,20 @@ pub fn write(stream: Stream, bytes: &[u8], patience: Duration) -> io::Result<Opt
         Stream::Error => stdio::stderr(),
     };
     when_ready(file, PollFlags::OUT, patience, |file| rustix::io::write(file, bytes))
+}
+
+/// Whether standard output is a pipe that nothing reads any more.
+pub fn is_output_closed() -> bool {
+    let mut polled = [PollFd::from_borrowed_fd(stdio::stdout(), PollFlags::OUT)];
+    poll(&mut polled, Some(&Timespec::default())).is_ok() && polled[0].revents().contains(PollFlags::ERR)
+}
+
+/// Whether the system would run a file by its `#!` line.
+pub fn is_script(path: &Path) -> bool {
+    let mut start = [0; 2];
+    path.metadata().is_ok_and(|file| file.is_file() && file.mode() & 0o111 != 0)
+        && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == *b"#!"
 }
 
 fn when_ready(
@@ -83,6 +100,36 @@ pub fn ending_of(child: &Child) -> Option<OwnedFd> {
 #[cfg(not(target_os = "linux"))]
 pub fn ending_of(_: &Child) -> Option<OwnedFd> {
     None
+}
+
+/// Gives a child the signal of Ctrl-C.
+pub fn interrupt(child: &Child) {
+    let _ =
+        rustix::process::kill_process(rustix::process::Pid::from_child(child), rustix::process::Signal::INT);
+}
+
+/// The settings of the terminal that is standard input.
+pub struct TerminalModes(Termios);
+
+impl TerminalModes {
+    /// `None` if it is no terminal.
+    pub fn current() -> Option<Self> {
+        termios::tcgetattr(stdio::stdin()).ok().map(Self)
+    }
+
+    /// Undoes what a killed child left. Setting them from the background would stop this process.
+    pub fn restore_after(&self, status: ExitStatus) {
+        let is_behind =
+            || termios::tcgetpgrp(stdio::stdin()).is_ok_and(|front| front != rustix::process::getpgrp());
+        if status.signal().is_some() && !is_behind() {
+            let _ = termios::tcsetattr(stdio::stdin(), OptionalActions::Now, &self.0);
+        }
+    }
+}
+
+/// The width of the terminal that is standard error, if it is one and knows.
+pub fn terminal_columns() -> Option<usize> {
+    termios::tcgetwinsize(stdio::stderr()).ok().map(|size| size.ws_col.into()).filter(|&columns| columns > 0)
 }
 
 /// A child's exit status, or 128 and the number of the signal that killed it.

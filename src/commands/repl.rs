@@ -14,6 +14,7 @@ use crate::{loader, system};
 #[command(after_help = "Examples:
   coreloom repl cpl
   coreloom repl lcc
+  coreloom repl mcl
   echo '2 Sqrt[2]' | coreloom repl cpl
 
 At a terminal, Ctrl-C stops what is running and Ctrl-D leaves.")]
@@ -26,8 +27,9 @@ pub struct Repl {
 }
 
 impl Repl {
-    pub fn execute(self) -> Outcome {
-        let Language { name, conversation, .. } = self.language;
+    pub fn execute(mut self) -> Outcome {
+        let Language { name, conversation, is_shell, .. } = self.language;
+        self.options.completes = is_shell;
         let conversation = conversation
             .ok_or_else(|| Failure::new(Status::Refused, format_args!("`{name}` has no conversation")))?;
         let history = system::state_folder().map(|folder| folder.join(format!("{name}-history")));

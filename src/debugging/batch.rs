@@ -54,7 +54,7 @@ impl<'a> Batch<'a> {
                 Reply::Pending if self.console.input.is_overfull() => {
                     return refused("the command is too long");
                 }
-                Reply::Pending => self.console.wait(),
+                Reply::Pending => self.console.wait(|| None),
                 Reply::Failed(error) => return refused(&error.0),
                 Reply::End | Reply::Done | Reply::Names(_) | Reply::Ended(_) | Reply::Time(_) => return None,
             }

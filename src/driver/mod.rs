@@ -13,11 +13,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use coreloom_image::Program;
-use coreloom_machine::{Backtrace, Fault, Machine, Stop, Stream};
+use coreloom_machine::{Backtrace, Fault, Machine, Stop, Stream, Subject};
 use coreloom_source::{printable, render_fault};
 
 use crate::failure::{Failure, Outcome, Status};
-use crate::host::{Alarm, RealHost};
+use crate::host::{Alarm, RealHost, Vocabulary};
 use crate::languages::Language;
 use crate::messages;
 pub use options::{MachineOptions, RunOptions, Runner, parse_size};
@@ -103,7 +103,9 @@ impl Driver<'_> {
             match self.run_slice(fuel) {
                 Stop::Paused | Stop::Trap => self.host.output.flush_if_stale(),
                 Stop::Waiting if self.host.input.is_overfull() => return Err(self.out_of_memory()),
-                Stop::Waiting => self.host.wait(),
+                Stop::Waiting => {
+                    self.host.wait(|| self.options.completes.then(|| vocabulary(&mut *self.machine)))
+                }
                 Stop::OutOfMemory => return Err(self.out_of_memory()),
                 Stop::Fault(fault) if fault.status() == Status::Refused as u8 => {
                     return Err(failure(Status::Refused, &fault));
@@ -175,8 +177,22 @@ impl Driver<'_> {
 
     /// Says where the program was, in the form of a run-time error.
     fn stopped(&self, status: Status, message: String) -> Failure {
-        let backtrace = Backtrace::new(self.machine.depth(), |index| self.machine.frame(index));
+        // A frame with neither a name nor a place is a library's own.
+        let shown = |index| {
+            self.machine.frame(index).filter(|frame| !frame.name.is_empty() || frame.location.is_some())
+        };
+        let backtrace = Backtrace::new(self.machine.depth(), shown);
         failure(status, &Fault::new(message, backtrace))
+    }
+}
+
+/// The words that a machine knows where it stands.
+fn vocabulary(machine: &mut dyn Machine) -> Vocabulary {
+    let keywords = machine.sources().first().map(|source| machine.syntax(source).keywords);
+    let variables = machine.items(&Subject::Globals(0), &[], 0..usize::MAX).unwrap_or_default();
+    Vocabulary {
+        keywords: keywords.unwrap_or_default(),
+        variables: variables.into_iter().map(|variable| variable.name).collect(),
     }
 }
 

@@ -8,7 +8,9 @@ use std::time::{Duration, Instant};
 
 use coreloom_machine::{Child, Ended, Reply};
 
-use crate::system;
+use super::Alarm;
+use crate::failure::Status;
+use crate::system::{self, TerminalModes};
 
 /// How long one request waits. Between requests the caller sees to Ctrl-C and the clock.
 const PATIENCE: Duration = Duration::from_millis(20);
@@ -25,6 +27,8 @@ struct Running {
     ending: Option<OwnedFd>,
     /// Its standard output and standard error.
     pipes: [Pipe; 2],
+    /// As they were before it began.
+    modes: Option<TerminalModes>,
 }
 
 struct Pipe {
@@ -51,14 +55,19 @@ impl Pipe {
 }
 
 impl Running {
-    fn start(child: Child<'_>) -> io::Result<Self> {
+    fn start(child: Child<'_>, alarm: &Alarm) -> io::Result<Self> {
         let stream = |kept: Option<usize>| if kept.is_some() { Stdio::piped() } else { Stdio::inherit() };
+        let modes = TerminalModes::current();
         let mut process = Command::new(child.program)
             .args(child.arguments)
             .stdin(if child.reads_input { Stdio::inherit() } else { Stdio::null() })
             .stdout(stream(child.keep_output))
             .stderr(stream(child.keep_errors))
             .spawn()?;
+        // A Ctrl-C that came a moment before it began is meant for it too.
+        if alarm.is_interrupted() {
+            system::interrupt(&process);
+        }
         let pipes = [
             Pipe::new(process.stdout.take(), child.keep_output),
             Pipe::new(process.stderr.take(), child.keep_errors),
@@ -69,11 +78,12 @@ impl Running {
             ending: system::ending_of(&process),
             process,
             pipes,
+            modes,
         })
     }
 
     /// As in a shell, collected output is read to its end, which may come after the program's.
-    fn wait(&mut self) -> io::Result<Option<Ended>> {
+    fn wait(&mut self, alarm: &Alarm) -> io::Result<Option<Ended>> {
         let start = Instant::now();
         while let Some(patience) = PATIENCE.checked_sub(start.elapsed()) {
             if self.pipes.iter().any(|pipe| pipe.file.is_some()) {
@@ -89,9 +99,13 @@ impl Running {
                 [self.ending.as_ref()],
                 if self.ending.is_some() { patience } else { PATIENCE / 20 },
             )?;
-            if let Some(status) = self.process.try_wait()? {
+            if let Some(status) = self.process.try_wait()?.map(system::shell_status) {
+                // The machine must hear of Ctrl-C first, or it would take this end for a failure.
+                if status == Status::Interrupted as u8 && alarm.is_interrupted() {
+                    break;
+                }
                 let [output, errors] = self.pipes.each_mut().map(|pipe| std::mem::take(&mut pipe.kept));
-                return Ok(Some(Ended { status: system::shell_status(status), output, errors }));
+                return Ok(Some(Ended { status, output, errors }));
             }
         }
         Ok(None)
@@ -101,7 +115,10 @@ impl Running {
 impl Drop for Running {
     fn drop(&mut self) {
         // Neither does anything to a program that has been waited for.
-        let _ = self.process.kill().and_then(|()| self.process.wait());
+        let status = self.process.kill().and_then(|()| self.process.wait());
+        if let (Ok(status), Some(modes)) = (status, &self.modes) {
+            modes.restore_after(status);
+        }
     }
 }
 
@@ -111,17 +128,17 @@ impl Children {
     }
 
     /// Starts a program, unless it is running, and waits a little for its end.
-    pub fn run(&mut self, child: Child<'_>) -> io::Result<Reply> {
+    pub fn run(&mut self, child: Child<'_>, alarm: &Alarm) -> io::Result<Reply> {
         // The debugger may have left a program unfinished and taken another path.
         let running = self
             .0
             .take()
             .filter(|running| running.program == child.program && running.arguments == child.arguments);
-        let mut running = match running.map_or_else(|| Running::start(child), Ok) {
+        let mut running = match running.map_or_else(|| Running::start(child, alarm), Ok) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Reply::End),
             started => started?,
         };
-        let ended = running.wait()?;
+        let ended = running.wait(alarm)?;
         self.0 = ended.is_none().then_some(running);
         Ok(ended.map_or(Reply::Pending, |ended| Reply::Ended(Box::new(ended))))
     }

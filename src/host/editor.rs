@@ -1,4 +1,4 @@
-//! Line editing and history at a terminal.
+//! Line editing, completion and history at a terminal.
 //!
 //! Nothing is set up before the first prompt. History is a convenience, so a
 //! file that cannot be read or written does not disturb the conversation.
@@ -7,7 +7,12 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use rustyline::error::ReadlineError;
-use rustyline::{Behavior, Config, DefaultEditor};
+use rustyline::history::DefaultHistory;
+use rustyline::{Behavior, CompletionType, Config};
+
+use super::Vocabulary;
+
+type LineEditor = rustyline::Editor<Vocabulary, DefaultHistory>;
 
 /// Lines of history kept: as many as a shell keeps.
 const HISTORY_LINES: usize = 1000;
@@ -29,7 +34,7 @@ pub fn is_interactive() -> bool {
 
 /// Reads edited lines.
 pub struct Editor {
-    editor: Option<DefaultEditor>,
+    editor: Option<LineEditor>,
     history: Option<PathBuf>,
 }
 
@@ -40,11 +45,12 @@ impl Editor {
     }
 
     /// Prompts and waits. `None` if the terminal does not allow editing.
-    pub fn read(&mut self, prompt: &str) -> Option<Typed> {
+    pub fn read(&mut self, prompt: &str, vocabulary: Option<Vocabulary>) -> Option<Typed> {
         if self.editor.is_none() {
             self.editor = self.open().ok();
         }
         let editor = self.editor.as_mut()?;
+        editor.set_helper(vocabulary);
         match editor.readline(prompt) {
             Ok(line) => {
                 // Saved line by line, so that a conversation that is killed loses none.
@@ -59,11 +65,15 @@ impl Editor {
         }
     }
 
-    fn open(&self) -> rustyline::Result<DefaultEditor> {
+    fn open(&self) -> rustyline::Result<LineEditor> {
         // Prompts go to the terminal itself, so that redirected output holds only results.
         let behavior = if io::stdout().is_terminal() { Behavior::Stdio } else { Behavior::PreferTerm };
-        let config = Config::builder().behavior(behavior).max_history_size(HISTORY_LINES)?.build();
-        let mut editor = DefaultEditor::with_config(config)?;
+        let config = Config::builder()
+            .behavior(behavior)
+            .completion_type(CompletionType::List)
+            .max_history_size(HISTORY_LINES)?
+            .build();
+        let mut editor = LineEditor::with_config(config)?;
         if let Some(history) = &self.history {
             let _ = history.parent().map(std::fs::create_dir_all);
             let _ = editor.load_history(history);

@@ -5,6 +5,7 @@
 
 mod alarm;
 mod child;
+mod completion;
 mod editor;
 mod files;
 mod input;
@@ -18,6 +19,7 @@ use coreloom_machine::{Host, HostError, Reply, Request, Stream, Time};
 
 pub use alarm::Alarm;
 use child::Children;
+pub use completion::Vocabulary;
 pub use editor::is_interactive;
 use editor::{Editor, Typed};
 use input::Input;
@@ -62,7 +64,8 @@ impl<'a> RealHost<'a> {
     }
 
     /// Waits until the pending request can be answered, or the alarm is raised.
-    pub fn wait(&mut self) {
+    /// `vocabulary` is asked for only if a line is to be edited.
+    pub fn wait(&mut self, vocabulary: impl FnOnce() -> Option<Vocabulary>) {
         self.output.flush();
         // Asking after a child is itself a short wait.
         if self.output.error().is_some() || self.children.is_running() {
@@ -70,7 +73,8 @@ impl<'a> RealHost<'a> {
         }
         if let Some(prompt) = self.prompt.take().filter(|_| editor::is_interactive()) {
             self.output.finish_line();
-            if self.edit_line(&prompt) {
+            self.output.find_cursor();
+            if self.edit_line(&prompt, vocabulary()) {
                 return;
             }
             self.output.write(Stream::Error, prompt.as_bytes());
@@ -81,11 +85,11 @@ impl<'a> RealHost<'a> {
     }
 
     /// False if the editor cannot be used. It cannot be stopped by a deadline.
-    fn edit_line(&mut self, prompt: &str) -> bool {
+    fn edit_line(&mut self, prompt: &str, vocabulary: Option<Vocabulary>) -> bool {
         if self.alarm.has_deadline() {
             return false;
         }
-        match self.editor.read(prompt) {
+        match self.editor.read(prompt, vocabulary) {
             Some(Typed::Line(line)) => self.input.supply((line + "\n").as_bytes()),
             Some(Typed::End) => self.input.end(),
             Some(Typed::Interrupt) => self.alarm.press_interrupt(),
@@ -124,7 +128,12 @@ impl Host for RealHost<'_> {
             }
             Request::Run(child) => {
                 self.output.flush();
-                reply(self.children.run(child))
+                let reply = reply(self.children.run(child, self.alarm));
+                self.output.lose_cursor();
+                if matches!(&reply, Reply::Ended(ended) if ended.status != 0) {
+                    self.output.notice_closed_pipe();
+                }
+                reply
             }
             Request::File(path, request) => reply(files::perform(path.as_ref(), request, self.largest_file)),
             Request::Journal(request) => reply(self.journal.perform(request)),

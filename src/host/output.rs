@@ -33,6 +33,8 @@ pub struct Output<'a> {
     terminals: [Option<bool>; 2],
     /// Whether the terminal's cursor stands after some text.
     mid_line: bool,
+    /// Whether a host program may have moved it since the last prompt.
+    is_cursor_lost: bool,
     flushed_at: Instant,
     state: State,
 }
@@ -45,6 +47,7 @@ impl<'a> Output<'a> {
             stream: Stream::Output,
             terminals: [None; 2],
             mid_line: false,
+            is_cursor_lost: false,
             flushed_at: Instant::now(),
             state: State::Open,
         }
@@ -93,6 +96,13 @@ impl<'a> Output<'a> {
         }
     }
 
+    /// Fails as a write would if the reader has gone, which a host program may be the first to find.
+    pub(super) fn notice_closed_pipe(&mut self) {
+        if system::is_output_closed() {
+            self.state = State::Failed(io::ErrorKind::BrokenPipe.into());
+        }
+    }
+
     /// Why output could not be written.
     pub fn error(&self) -> Option<&io::Error> {
         if let State::Failed(error) = &self.state { Some(error) } else { None }
@@ -113,6 +123,23 @@ impl<'a> Output<'a> {
     pub fn finish_line(&mut self) {
         if self.mid_line && self.is_terminal(Stream::Error) {
             self.write(Stream::Error, b"\n");
+        }
+    }
+
+    /// Notes that a host program has had the terminal.
+    pub(super) fn lose_cursor(&mut self) {
+        self.is_cursor_lost = true;
+    }
+
+    /// Keeps a prompt from erasing a host program's unfinished line. A whole row of
+    /// blanks wraps to the next only if the cursor was not at the start of one.
+    pub(super) fn find_cursor(&mut self) {
+        if let Some(columns) =
+            std::mem::take(&mut self.is_cursor_lost).then(system::terminal_columns).flatten()
+        {
+            self.write(Stream::Error, format!("{:columns$}\r", "").as_bytes());
+            self.flush();
+            self.mid_line = false;
         }
     }
 

@@ -146,7 +146,7 @@ pub fn start(
             for needed in language.calls.iter().filter_map(|name| Language::named(name)).chain([language]) {
                 engine.add_runtime((needed.runtime)(setting));
             }
-            if let Some(first) = setting.arguments.first().filter(|_| !language.takes_arguments) {
+            if let Some(first) = setting.arguments.first().filter(|_| !language.is_shell) {
                 messages::show(&messages::warning(format_args!(
                     "the program cannot read arguments, so those from `{first}` on are ignored"
                 )));

@@ -15,7 +15,7 @@ fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     found
 }
 
-const LANGUAGES: [&str; 2] = ["cpl", "lcc"];
+const LANGUAGES: [&str; 3] = ["cpl", "lcc", "mcl"];
 
 /// Each program of a folder, with a working folder that holds a copy, and the copy's name.
 fn programs(folder: &str) -> impl Iterator<Item = (PathBuf, Folder, String)> {
@@ -50,6 +50,7 @@ fn kernels_compile_without_warnings() {
 
 /// A block fenced with a language's name is a program, and the block after it is what it prints:
 /// its `output`, its `errors`, or its `listing`. An `lcc-conversation` is piped to `repl`.
+/// A block fenced as `text NAME` is a file that the page's programs can use.
 #[test]
 fn programs_in_the_manual_print_what_is_shown() {
     let mut programs = 0;
@@ -60,6 +61,9 @@ fn programs_in_the_manual_print_what_is_shown() {
         while let Some((kind, program)) = blocks.find(|&(kind, _)| is_program(kind)) {
             let (folder, name) = (Folder::new(), format!("demo.{kind}"));
             folder.write(&name, program);
+            for (file, content) in text.split("```text ").skip(1).filter_map(|rest| rest.split_once('\n')) {
+                folder.write(file, content.split_once("```").unwrap().0);
+            }
             match (blocks.next(), kind.strip_suffix("-conversation")) {
                 (Some(("output", shown)), Some(language)) => {
                     folder.feed(&format!("repl {language}"), program).prints(shown)

@@ -28,17 +28,6 @@ pub fn folder_with(program: &str) -> Folder {
 
 /// Checks a debugging session, in which each command follows `> `, on the source and on its image.
 #[track_caller]
-fn check_session(folder: &Folder, session: &str) {
-    let lines = || session.lines().map(str::trim_start).filter(|line| !line.is_empty());
-    let commands: Vec<_> = lines().filter_map(|line| line.strip_prefix("> ")).collect();
-    let answers: Vec<_> = lines().filter(|line| !line.starts_with("> ")).collect();
-    folder.run("build a.lcc").prints("");
-    for file in ["a.lcc", "a.loom"] {
-        let ended = folder.feed(&format!("debug --batch {file}"), commands.join("\n"));
-        assert_eq!(ended.says(0, &[]).output.lines().map(str::trim_start).collect::<Vec<_>>(), answers);
-    }
-}
-
 #[test]
 fn check_reports_bad_syntax_and_runs_nothing() {
     assert_eq!(folder_with(BAD_SECOND_LINE).run("check a.lcc").says(2, &["a.lcc:2", "SX03"]).output, "");
@@ -139,7 +128,7 @@ fn stepping_shows_only_the_program_and_follows_its_edits() {
         exited with status 0
         > reverse-continue
         stopped at a.lcc (start)";
-    check_session(&folder_with(EDITING), session);
+    folder_with(EDITING).check_session("lcc", session);
 }
 
 #[test]
@@ -167,7 +156,7 @@ fn breakpoints_find_steps_that_are_altered_or_made_later() {
         > continue
         4
         stopped at a.lcc:9 (breakpoint 3)";
-    check_session(&folder_with(EDITING), session);
+    folder_with(EDITING).check_session("lcc", session);
 }
 
 #[test]
@@ -181,7 +170,7 @@ fn steps_numbered_automatically_keep_their_lines() {
         > backtrace
         #0 2.2 at a.lcc:3
         #1 *** at a.lcc:6";
-    check_session(&folder_with(program), session);
+    folder_with(program).check_session("lcc", session);
 }
 
 #[test]
@@ -228,7 +217,7 @@ fn names_mean_what_they_mean_in_the_selected_frame() {
         6
         1
         exited with status 0";
-    check_session(&folder_with(EDITING), session);
+    folder_with(EDITING).check_session("lcc", session);
 }
 
 #[test]
@@ -244,7 +233,7 @@ fn a_watch_keeps_to_its_binding_while_others_hide_it() {
         N changed from 1 to 2
         > continue
         exited with status 0";
-    check_session(&folder_with(program), session);
+    folder_with(program).check_session("lcc", session);
 }
 
 #[test]
@@ -257,7 +246,7 @@ fn why_goes_back_to_the_declaration_of_a_name() {
         > why N
         stopped at a.lcc:2 (why)
         N got its first value, 3";
-    check_session(&folder_with(EDITING), session);
+    folder_with(EDITING).check_session("lcc", session);
 }
 
 #[test]

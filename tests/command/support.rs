@@ -58,7 +58,7 @@ impl Folder {
     pub fn command(&self, words: &str) -> Command {
         let mut command = Command::new(CORELOOM);
         command.args(words.split_whitespace()).current_dir(self.0.path());
-        command.env_clear().env("HOME", self.0.path()).env("TERM", "xterm");
+        command.env_clear().env("HOME", self.0.path()).env("TERM", "xterm").env("PATH", "/usr/bin:/bin");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
@@ -76,6 +76,19 @@ impl Folder {
         let (mut pipe, input) = (child.stdin.take().unwrap(), input.as_ref().to_vec());
         thread::spawn(move || pipe.write_all(&input));
         Ended::of(child)
+    }
+
+    /// Debugs `a.LANGUAGE` and its image. In `session`, commands follow `> ` and the other lines are the answers.
+    #[track_caller]
+    pub fn check_session(&self, language: &str, session: &str) {
+        let lines = || session.lines().map(str::trim_start).filter(|line| !line.is_empty());
+        let commands: Vec<_> = lines().filter_map(|line| line.strip_prefix("> ")).collect();
+        let answers: Vec<_> = lines().filter(|line| !line.starts_with("> ")).collect();
+        self.run(&format!("build a.{language}")).prints("");
+        for extension in [language, "loom"] {
+            let ended = self.feed(&format!("debug --batch a.{extension}"), commands.join("\n"));
+            assert_eq!(ended.says(0, &[]).output.lines().map(str::trim_start).collect::<Vec<_>>(), answers);
+        }
     }
 }
 

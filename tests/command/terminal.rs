@@ -42,6 +42,10 @@ impl Terminal {
 
     pub fn type_at_prompt(&mut self, keys: &str) -> &mut Watcher {
         self.screen.expect(READY);
+        self.press(keys)
+    }
+
+    pub fn press(&mut self, keys: &str) -> &mut Watcher {
         self.keyboard.write_all(keys.as_bytes()).unwrap();
         &mut self.screen
     }

@@ -1,17 +1,33 @@
 //! The command language in the debugger.
 
+use std::ops::RangeInclusive;
+
 use coreloom_bytecode::Variable;
-use coreloom_engine::{Compiled, Heap, Inspector, Presenter, Shown, Value};
+use coreloom_engine::{Call, Compiled, Heap, Inspector, Presenter, Shown, Value};
 use coreloom_machine::Syntax;
 
+use super::builtins::BUILTINS;
 use super::{Library, values};
 use crate::compiler::compile_inspection;
 use crate::protocol::COMMAND_WORDS;
 use crate::syntax::name_at;
 
+/// The command words, the built-ins of the table, and `cp`.
+static KEYWORDS: [&str; COMMAND_WORDS.len() + BUILTINS.len() + 1] = {
+    let (mut words, mut index) = (["cp"; _], 0);
+    while index < COMMAND_WORDS.len() + BUILTINS.len() {
+        words[index] = match index.checked_sub(COMMAND_WORDS.len()) {
+            None => COMMAND_WORDS[index],
+            Some(builtin) => BUILTINS[builtin].0,
+        };
+        index += 1;
+    }
+    words
+};
+
 impl Presenter for Library {
     fn syntax(&self) -> Syntax {
-        Syntax { keywords: &COMMAND_WORDS, line_comments: &["#"], quotes: &[('"', '"')], ..Syntax::default() }
+        Syntax { keywords: &KEYWORDS, line_comments: &["#"], quotes: &[('"', '"')], ..Syntax::default() }
     }
 
     fn show(&self, inspector: Inspector<'_>, value: Value, _: &str) -> Option<String> {
@@ -21,6 +37,12 @@ impl Presenter for Library {
 
     fn type_of(&self, heap: &Heap, value: Value) -> String {
         if value.is_plain() { values::type_name(heap, value).into() } else { String::new() }
+    }
+
+    /// A command sees its invocation's block, and has no variables of its own: the range is empty.
+    fn levels(&self, call: Call<'_>, _: bool) -> Option<RangeInclusive<usize>> {
+        let opened = call.info.module.functions()[call.info.index].shapes[call.pc as usize].blocks as usize;
+        Some(call.level + opened + 1..=call.level + opened)
     }
 
     fn status(&self, _: Inspector<'_>) -> Vec<Shown> {
