@@ -51,7 +51,8 @@ pub fn parse(mut words: Vec<OsString>) -> Command {
 fn protect_script_arguments(words: &mut Vec<OsString>) {
     let is_script = |word: &OsString| {
         let path = Path::new(word);
-        Language::of_file(path).is_none_or(|language| language.is_shell) && system::is_script(path)
+        Language::of_file(path).map_or(!Language::is_source(path), |language| language.is_shell)
+            && system::is_script(path)
     };
     let first_file = words[..words.len() - 1].iter().position(|word| Path::new(word).is_file());
     let Some(script) = first_file.filter(|&index| is_script(&words[index])) else { return };

@@ -110,9 +110,15 @@ impl Language {
         Self::named(path.extension()?.to_str()?)
     }
 
-    /// The names of all languages.
+    /// Whether a file's extension names a language, or the assembler.
+    pub fn is_source(path: &Path) -> bool {
+        path.extension()
+            .is_some_and(|extension| Self::names().any(|name| extension.eq_ignore_ascii_case(name)))
+    }
+
+    /// The names of all languages, and of the assembler.
     pub fn names() -> impl Iterator<Item = &'static str> {
-        LANGUAGES.iter().map(|language| language.name)
+        LANGUAGES.iter().map(|language| language.name).chain([coreloom_arpas::LANGUAGE])
     }
 }
 

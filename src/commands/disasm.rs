@@ -4,10 +4,9 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::Args;
-use coreloom_image::Program;
 
 use crate::failure::{Failure, Outcome};
-use crate::loader::Loader;
+use crate::loader::{self, Loader};
 
 /// List a program's instructions beside its source lines
 #[derive(Args)]
@@ -23,9 +22,7 @@ pub struct Disasm {
 
 impl Disasm {
     pub fn execute(self) -> Outcome {
-        let listing = match self.loader.load(&self.file)? {
-            Program::Bytecode(verified) => coreloom_bytecode::disassemble(&verified),
-        };
+        let listing = loader::listing(&self.loader.load(&self.file)?);
         io::stdout().write_all(listing.as_bytes()).map_err(|error| Failure::output(&error))?;
         Ok(0)
     }

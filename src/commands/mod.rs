@@ -4,6 +4,7 @@ mod build;
 mod check;
 mod debug;
 mod disasm;
+mod probe;
 mod repl;
 mod run;
 
@@ -20,6 +21,7 @@ pub enum Command {
     Check(check::Check),
     Disasm(disasm::Disasm),
     Repl(repl::Repl),
+    Probe(probe::Probe),
 }
 
 impl Command {
@@ -32,6 +34,7 @@ impl Command {
             Self::Check(check) => check.execute(),
             Self::Disasm(disasm) => disasm.execute(),
             Self::Repl(repl) => repl.execute(),
+            Self::Probe(probe) => probe.execute(),
         }
     }
 }

@@ -56,7 +56,7 @@ pub fn catch_alarm(timeout: Option<Duration>) -> Result<Alarm, Failure> {
 /// It is made before the run, so that a wrong name does not waste one.
 fn create_folded(path: &Path, program: &Path) -> Result<File, Failure> {
     let is_program = path.canonicalize().is_ok_and(|path| program.canonicalize().is_ok_and(|it| it == path));
-    if is_program || Language::of_file(path).is_some() {
+    if is_program || Language::is_source(path) {
         return Err(Failure::file(path, "the profile would be written over a program")
             .help("give --profile-folded a name such as `stacks.folded`"));
     }

@@ -3,17 +3,20 @@
 //! A file is an image if it begins with the magic, whatever its name.
 
 pub mod advice;
+mod assembly;
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::Args;
+use clap::builder::PossibleValuesParser;
 use coreloom_bytecode::{Module, Verified, verify};
 use coreloom_engine::{Engine, LoadError, Options};
 use coreloom_image::{MAX_IMAGE_BYTES, Program};
 use coreloom_machine::Machine;
+use coreloom_sds940::UserMachine;
 use coreloom_source::{Diagnostic, MAX_SOURCE_BYTES, Severity};
 
 use crate::failure::{Failure, Status};
@@ -24,8 +27,8 @@ use crate::messages;
 #[derive(Args)]
 pub struct Loader {
     /// The language of the source, if its extension does not say
-    #[arg(long, value_name = "NAME", ignore_case = true)]
-    language: Option<Language>,
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = PossibleValuesParser::new(Language::names()))]
+    language: Option<String>,
 }
 
 /// Why a file is loaded, which decides what becomes of a statement that would fail only when reached.
@@ -52,13 +55,41 @@ impl Loader {
         Ok(program)
     }
 
+    /// Assembles and links ARPAS files.
+    pub fn link(&self, paths: &[PathBuf], options: &coreloom_arpas::Options) -> Result<Program, Failure> {
+        let mut files = Vec::new();
+        for path in paths {
+            if !self.is_assembly(path) {
+                return Err(Failure::file(
+                    path,
+                    "only ARPAS sources can be linked, or given an origin or a start",
+                )
+                .help("if this is one, add `--language arpas`"));
+            }
+            files.push((path.as_path(), read(path).map_err(|error| advice::unreadable(path, &error))?));
+        }
+        assembly::assemble(&files, options)
+    }
+
+    fn language_of<'a>(&'a self, path: &'a Path) -> Option<&'a str> {
+        self.language.as_deref().or_else(|| path.extension()?.to_str())
+    }
+
+    fn is_assembly(&self, path: &Path) -> bool {
+        self.language_of(path).is_some_and(|name| name.eq_ignore_ascii_case(coreloom_arpas::LANGUAGE))
+    }
+
     /// As [`load`](Self::load), but gives the text of the warnings.
     pub fn load_quietly(&self, purpose: Purpose, path: &Path) -> Result<(Program, String), Failure> {
         let bytes = read(path).map_err(|error| advice::unreadable(path, &error))?;
         let named_as_image = path
             .extension()
             .is_some_and(|extension| extension.eq_ignore_ascii_case(coreloom_image::EXTENSION));
-        match self.language.or_else(|| Language::of_file(path)) {
+        match self.language_of(path).and_then(Language::named) {
+            _ if self.is_assembly(path) && !coreloom_image::is_image(&bytes) => Ok((
+                assembly::assemble(&[(path, bytes)], &coreloom_arpas::Options::default())?,
+                String::new(),
+            )),
             Some(language) if !coreloom_image::is_image(&bytes) => compile(language, purpose, path, &bytes),
             None if !coreloom_image::is_image(&bytes) && !named_as_image => Err(advice::no_language(path)),
             _ => coreloom_image::decode(&bytes)
@@ -146,10 +177,8 @@ pub fn start(
             for needed in language.calls.iter().filter_map(|name| Language::named(name)).chain([language]) {
                 engine.add_runtime((needed.runtime)(setting));
             }
-            if let Some(first) = setting.arguments.first().filter(|_| !language.is_shell) {
-                messages::show(&messages::warning(format_args!(
-                    "the program cannot read arguments, so those from `{first}` on are ignored"
-                )));
+            if !language.is_shell {
+                warn_of_arguments(setting);
             }
             engine.start(Arc::new(verified)).map_err(|error| match error {
                 LoadError::OutOfMemory => Failure::new(
@@ -160,5 +189,29 @@ pub fn start(
             })?;
             Ok(Box::new(engine))
         }
+        Program::Sds940(program) => {
+            warn_of_arguments(setting);
+            Ok(Box::new(UserMachine::new(program).map_err(|problem| Failure::file(path, problem))?))
+        }
+    }
+}
+
+fn warn_of_arguments(setting: &Setting) {
+    if let Some(first) = setting.arguments.first() {
+        messages::show(&messages::warning(format_args!(
+            "the program cannot read arguments, so those from `{first}` on are ignored"
+        )));
+    }
+}
+
+/// A program's instructions beside its source lines, safe for a terminal.
+pub fn listing(program: &Program) -> String {
+    match program {
+        Program::Bytecode(verified) => coreloom_bytecode::disassemble(verified),
+        Program::Sds940(program) => program
+            .listing()
+            .lines()
+            .map(|line| coreloom_source::printable(&line.replace('\t', " ")) + "\n")
+            .collect(),
     }
 }

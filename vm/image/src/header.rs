@@ -32,11 +32,12 @@ const HEADER_BYTES: usize = 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Target {
     Bytecode = 1,
+    Sds940 = 2,
 }
 
 impl Target {
     fn from_number(number: u16) -> Option<Self> {
-        [Self::Bytecode].into_iter().find(|&target| target as u16 == number)
+        [Self::Bytecode, Self::Sds940].into_iter().find(|&target| target as u16 == number)
     }
 }
 

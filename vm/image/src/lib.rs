@@ -24,6 +24,8 @@ pub const EXTENSION: &str = "loom";
 pub enum Program {
     /// A module for the bytecode engine.
     Bytecode(Verified),
+    /// A user's memory for the SDS 940.
+    Sds940(coreloom_sds940::Program),
 }
 
 /// The bytes of a program's image.
@@ -33,6 +35,7 @@ pub enum Program {
 pub fn encode(program: &Program) -> Result<Vec<u8>, ImageError> {
     match program {
         Program::Bytecode(verified) => header::wrap(Target::Bytecode, &payload::encode(verified.module())?),
+        Program::Sds940(program) => header::wrap(Target::Sds940, &payload::encode(program)?),
     }
 }
 
@@ -44,5 +47,10 @@ pub fn decode(image: &[u8]) -> Result<Program, ImageError> {
     let (target, payload) = header::unwrap(image)?;
     match target {
         Target::Bytecode => Ok(Program::Bytecode(verify(payload::decode(payload)?)?)),
+        Target::Sds940 => {
+            let program: coreloom_sds940::Program = payload::decode(payload)?;
+            program.check().map_err(ImageError::Malformed)?;
+            Ok(Program::Sds940(program))
+        }
     }
 }

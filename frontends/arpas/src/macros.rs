@@ -1,0 +1,89 @@
+//! Macros, and the rewriting of a body's statements just before they are assembled.
+
+use std::rc::Rc;
+
+use coreloom_machine::Span;
+
+use crate::expression::{Result, signed};
+use crate::statement::{Statement, find_outside};
+
+/// The longest that rewriting may make a statement, so that arguments cannot double for ever.
+const MAX_STATEMENT_BYTES: usize = 1 << 14;
+
+/// How deeply the subscripts of dummies may nest.
+const MAX_NESTING: usize = 32;
+
+#[derive(Debug)]
+pub struct Macro {
+    /// Each is empty if the macro has none.
+    pub dummy: String,
+    pub generator: String,
+    pub generated: u32,
+    pub body: Rc<[Statement]>,
+}
+
+/// One call of a macro.
+#[derive(Debug)]
+pub struct Call {
+    pub called: Rc<Macro>,
+    pub name: String,
+    pub arguments: Vec<String>,
+    /// No other call has this number.
+    pub serial: usize,
+    pub span: Span,
+}
+
+/// Whether a symbol is one that a macro generated.
+pub fn is_generated(name: &str) -> bool {
+    name.starts_with("GEN0X")
+}
+
+/// Replaces `D(e)`, `G(e)` and `($e)`, and drops a period that touches one.
+pub fn rewrite(
+    text: &str,
+    call: Option<&Call>,
+    evaluate: &dyn Fn(&str) -> Result<u32>,
+    depth: usize,
+) -> Result<String> {
+    if depth > MAX_NESTING {
+        return Err(format!("subscripts are nested more than {MAX_NESTING} deep"));
+    }
+    let (mut done, mut rest) = (String::new(), text);
+    while let Some((before, after)) = rest.split_once('(') {
+        let plain = before.trim_end_matches(|character: char| character.is_ascii_alphanumeric());
+        let name = before[plain.len()..].to_ascii_uppercase();
+        let named = call
+            .filter(|call| !name.is_empty() && (name == call.called.dummy || name == call.called.generator));
+        let end = if named.is_some() || after.starts_with('$') {
+            find_outside(after, |character| character == ')')
+        } else {
+            after.len()
+        };
+        if end == after.len() {
+            done.extend([before, "("]);
+            rest = after;
+            continue;
+        }
+        let inside = if named.is_some() { &after[..end] } else { &after[1..end] };
+        let number = signed(evaluate(&rewrite(inside, call, evaluate, depth + 1)?)?);
+        let replacement = match named {
+            None => number.to_string(),
+            Some(call) if name == call.called.dummy => usize::try_from(number - 1)
+                .ok()
+                .and_then(|index| call.arguments.get(index))
+                .cloned()
+                .unwrap_or_default(),
+            Some(call) if (1..=call.called.generated as i32).contains(&number) => {
+                format!("GEN0X{}X{number}", call.serial)
+            }
+            Some(call) => return Err(format!("`{}` generates no symbol {number}", call.name)),
+        };
+        let kept = if named.is_some() { plain } else { before };
+        done.extend([kept.strip_suffix('.').unwrap_or(kept), &replacement]);
+        rest = after[end + 1..].strip_prefix('.').unwrap_or(&after[end + 1..]);
+        if done.len() > MAX_STATEMENT_BYTES {
+            return Err(format!("the statement grows beyond {MAX_STATEMENT_BYTES} characters"));
+        }
+    }
+    Ok(done + rest)
+}

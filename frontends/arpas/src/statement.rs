@@ -1,0 +1,131 @@
+//! Statements as text: `label opcode operand comment`, parted by blanks.
+
+use coreloom_machine::Span;
+use coreloom_sds940::{Field, mnemonic};
+
+const BLANKS: [char; 3] = [' ', '\t', '\u{c}'];
+
+/// Directives after which the rest of the line is a comment.
+const WITHOUT_OPERAND: [&str; 6] = ["ENDF", "ENDM", "ENDR", "OCT", "DEC", "REM"];
+
+/// A statement without its comment.
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub text: String,
+    pub line: u32,
+    pub span: Span,
+}
+
+/// The fields of a statement. Names are in upper case.
+#[derive(Debug)]
+pub struct Fields<'a> {
+    pub label: String,
+    pub opcode: String,
+    pub operand: &'a str,
+    /// How many bytes they take.
+    pub length: usize,
+    /// What follows a `;` that touches them.
+    pub next: Option<&'a str>,
+}
+
+pub fn is_name(text: &str) -> bool {
+    text.starts_with(|first: char| first.is_ascii_alphabetic())
+        && text.chars().all(|character| character.is_ascii_alphanumeric())
+}
+
+/// The offset of the first character that `ends` a text outside quotes and parentheses, or else its length.
+pub fn find_outside(text: &str, ends: impl Fn(char) -> bool) -> usize {
+    let (mut depth, mut is_quoted) = (0usize, false);
+    let found = text.char_indices().find(|&(_, character)| {
+        let is_end = !is_quoted && depth == 0 && ends(character);
+        match character {
+            '\'' => is_quoted = !is_quoted,
+            '(' if !is_quoted => depth += 1,
+            ')' if !is_quoted => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        is_end
+    });
+    found.map_or(text.len(), |(offset, _)| offset)
+}
+
+/// The parts of an operand between its commas; none if it is empty.
+pub fn split(mut operand: &str) -> Vec<&str> {
+    let mut parts = Vec::new();
+    while !operand.is_empty() || !parts.is_empty() {
+        let (part, rest) = operand.split_at(find_outside(operand, |character| character == ','));
+        parts.push(part);
+        let Some(rest) = rest.strip_prefix(',') else { break };
+        operand = rest;
+    }
+    parts
+}
+
+/// A text without one pair of parentheses that enclose all of it.
+pub fn unwrapped(text: &str) -> Option<&str> {
+    let inner = text.strip_prefix('(')?;
+    inner.strip_suffix(')').filter(|inside| find_outside(inner, |character| character == ')') == inside.len())
+}
+
+/// What stands between a text's first character and the next like it, and how long all that is.
+pub fn delimited(text: &str) -> Option<(&str, usize)> {
+    let delimiter = text.chars().next().filter(char::is_ascii_punctuation)?;
+    text[1..].split_once(delimiter).map(|(inside, _)| (inside, inside.len() + 2))
+}
+
+/// The fields at the start of a text, which is as at column 1.
+pub fn fields(text: &str) -> Fields<'_> {
+    let field = |text| find_outside(text, |character| BLANKS.contains(&character) || character == ';');
+    let (label, rest) = text.split_at(field(text));
+    let spaced = rest.trim_start_matches(BLANKS);
+    let (opcode, after) = spaced.split_at(field(spaced));
+    let (opcode, start) = (opcode.to_ascii_uppercase(), after.trim_start_matches(BLANKS));
+    let length = match opcode.as_str() {
+        name if WITHOUT_OPERAND.contains(&name)
+            || mnemonic(name).is_some_and(|(_, field)| field == Field::None) =>
+        {
+            0
+        }
+        "ASC" | "TEXT" if !after.starts_with(';') => {
+            delimited(start).map_or_else(|| field(start), |(_, length)| length)
+        }
+        _ => field(start),
+    };
+    let end = if length == 0 { after } else { &start[length..] };
+    Fields {
+        label: label.to_ascii_uppercase(),
+        opcode,
+        operand: &start[..length],
+        length: text.len() - end.len(),
+        next: end.strip_prefix(';'),
+    }
+}
+
+/// The statements of a line, each with its offset there.
+pub fn in_line(line: &str) -> impl Iterator<Item = (usize, &str)> {
+    let mut rest = Some(line);
+    std::iter::from_fn(move || {
+        let text = rest.take().filter(|text| !text.starts_with('*'))?;
+        let own = fields(text);
+        rest = own.next;
+        Some((line.len() - text.len(), &text[..own.length]))
+    })
+    .filter(|(_, text)| !text.trim().is_empty())
+}
+
+pub fn in_file(text: &str) -> Vec<Statement> {
+    let (mut statements, mut start) = (Vec::new(), 0);
+    for (number, line) in (1..).zip(text.split('\n')) {
+        let is_script_line = number == 1 && line.starts_with("#!");
+        for (offset, text) in in_line(line).filter(|_| !is_script_line) {
+            let end = start + offset + text.len();
+            statements.push(Statement {
+                text: text.to_owned(),
+                line: number,
+                span: Span::new((end - text.trim_start().len()) as u32, end as u32),
+            });
+        }
+        start += line.len() + 1;
+    }
+    statements
+}

@@ -1,0 +1,225 @@
+//! The teletype and named files, as the 940's characters.
+//!
+//! A SYSPOP reads through a [`Reading`], which takes nothing until it is
+//! committed. So one that must wait for more input can simply be done again.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use coreloom_machine::{FileRequest, Host, Input, Reply, Request, Stream};
+
+use super::{Result, Trouble};
+use crate::text::{BLANKS, END_OF_FILE, ESCAPE, LINE_FEED, RETURN, ascii_of, code_of};
+
+pub const TELETYPE_INPUT: u32 = 0;
+pub const TELETYPE_OUTPUT: u32 = 1;
+
+/// The first number of a named file, and one past the last.
+const NUMBERS: std::ops::Range<u32> = 3..40;
+
+/// The most file names that are remembered; after that the oldest handles are used again.
+const MAX_HANDLES: usize = 1024;
+
+#[derive(Clone, Default)]
+struct Source {
+    bytes: Rc<Vec<u8>>,
+    /// In a named file each line feed counts twice, since it reads as two characters.
+    place: Place,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Place {
+    offset: usize,
+    /// Whether the carriage return of the line end at `offset` has been read.
+    is_mid_line_end: bool,
+    has_ended: bool,
+}
+
+#[derive(Clone, Default)]
+struct Sink {
+    /// `None` for the teletype.
+    name: Option<String>,
+    /// Whether the next character is a count of blanks.
+    is_counting: bool,
+}
+
+#[derive(Clone)]
+pub struct Files {
+    sources: BTreeMap<u32, Source>,
+    sinks: BTreeMap<u32, Sink>,
+    names: Vec<String>,
+    handles_given: usize,
+}
+
+impl Default for Files {
+    fn default() -> Self {
+        let (sources, sinks) =
+            ([(TELETYPE_INPUT, Source::default())].into(), [(TELETYPE_OUTPUT, Sink::default())].into());
+        Self { sources, sinks, names: Vec::new(), handles_given: 0 }
+    }
+}
+
+fn bad_number(file: u32, purpose: &str) -> Trouble {
+    Trouble::Fault(format!("file {file} is not open for {purpose}"))
+}
+
+/// Reads characters from one file.
+pub struct Reading<'a> {
+    host: &'a mut dyn Host,
+    source: &'a mut Source,
+    place: Place,
+    is_teletype: bool,
+    /// Whether Escape is the rubout.
+    has_rubout: bool,
+}
+
+impl Reading<'_> {
+    /// The next character, and the host's byte that it came from.
+    pub fn next_with_byte(&mut self) -> Result<(u8, u8)> {
+        loop {
+            let Some(&byte) = self.source.bytes.get(self.place.offset) else {
+                if self.is_teletype && self.fill()? {
+                    continue;
+                }
+                self.place.has_ended = true;
+                return Ok((END_OF_FILE, 0));
+            };
+            if byte == b'\n' && !self.is_teletype && !std::mem::replace(&mut self.place.is_mid_line_end, true)
+            {
+                return Ok((RETURN, byte));
+            }
+            (self.place.offset, self.place.is_mid_line_end) = (self.place.offset + 1, false);
+            match code_of(byte) {
+                Some(LINE_FEED) if self.is_teletype => return Ok((RETURN, byte)),
+                Some(ESCAPE) if self.has_rubout => {
+                    self.source.place = self.place;
+                    return Err(Trouble::Rubout);
+                }
+                Some(RETURN) | None => {}
+                Some(code) => return Ok((code, byte)),
+            }
+        }
+    }
+
+    pub fn next(&mut self) -> Result<u8> {
+        self.next_with_byte().map(|(code, _)| code)
+    }
+
+    /// False at the end of the input, which the teletype gives only once.
+    fn fill(&mut self) -> Result<bool> {
+        if self.place.has_ended {
+            return Err(Trouble::Fault("the program reads on past the end of its input".into()));
+        }
+        match self.host.read_line(None)? {
+            Input::Line(line) => Rc::make_mut(&mut self.source.bytes).extend(line),
+            Input::Pending => return Err(Trouble::Waiting),
+            Input::End => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.place.has_ended
+    }
+
+    /// Takes what has been read.
+    pub fn commit(mut self) {
+        if self.is_teletype && self.place.offset == self.source.bytes.len() {
+            (self.source.bytes, self.place.offset) = Default::default();
+        }
+        self.source.place = self.place;
+    }
+}
+
+impl Files {
+    pub fn is_input(&self, file: u32) -> bool {
+        self.sources.contains_key(&file)
+    }
+
+    pub fn reading<'a>(
+        &'a mut self,
+        host: &'a mut dyn Host,
+        file: u32,
+        has_rubout: bool,
+    ) -> Result<Reading<'a>> {
+        let source = self.sources.get_mut(&file).ok_or_else(|| bad_number(file, "input"))?;
+        let is_teletype = file == TELETYPE_INPUT;
+        Ok(Reading { host, place: source.place, source, is_teletype, has_rubout: has_rubout && is_teletype })
+    }
+
+    /// Nothing is held back, so a program that faults has lost no output.
+    pub fn write(
+        &mut self,
+        host: &mut dyn Host,
+        file: u32,
+        codes: impl IntoIterator<Item = u8>,
+    ) -> Result<()> {
+        let sink = self.sinks.get_mut(&file).ok_or_else(|| bad_number(file, "output"))?;
+        let mut bytes = Vec::new();
+        for code in codes {
+            match code {
+                _ if std::mem::take(&mut sink.is_counting) => {
+                    bytes.resize(bytes.len() + usize::from(code), b' ')
+                }
+                BLANKS => sink.is_counting = true,
+                RETURN => {}
+                _ => bytes.extend(ascii_of(code)),
+            }
+        }
+        match &sink.name {
+            _ if bytes.is_empty() => Ok(()),
+            None => Ok(host.write(Stream::Output, &bytes)?),
+            Some(name) => match host.perform(Request::File(name, FileRequest::Append(&bytes))) {
+                Reply::Failed(reason) => Err(Trouble::Fault(format!("cannot write `{name}`: {reason}"))),
+                _ => Ok(()),
+            },
+        }
+    }
+
+    /// The handle of a file name.
+    pub fn handle(&mut self, name: String) -> u32 {
+        let index = self.handles_given % MAX_HANDLES;
+        self.handles_given += 1;
+        self.names.resize(self.names.len().max(index + 1), String::new());
+        self.names[index] = name;
+        index as u32 + 1
+    }
+
+    /// The number of the opened file, unless it cannot be opened.
+    pub fn open(&mut self, host: &mut dyn Host, handle: u32, is_output: bool) -> Option<u32> {
+        let name = self.names.get((handle as usize).checked_sub(1)?)?;
+        let number = NUMBERS
+            .into_iter()
+            .find(|number| !self.sources.contains_key(number) && !self.sinks.contains_key(number))?;
+        match host.perform(Request::File(
+            name,
+            if is_output { FileRequest::Replace(&[]) } else { FileRequest::Read },
+        )) {
+            Reply::Done if is_output => {
+                _ = self.sinks.insert(number, Sink { name: Some(name.clone()), is_counting: false })
+            }
+            Reply::Bytes(bytes) => {
+                _ = self.sources.insert(number, Source { bytes: Rc::new(bytes), place: Place::default() })
+            }
+            _ => return None,
+        }
+        Some(number)
+    }
+
+    pub fn close(&mut self, file: u32) -> Result<()> {
+        let was_open = file <= TELETYPE_OUTPUT
+            || self.sources.remove(&file).is_some()
+            || self.sinks.remove(&file).is_some();
+        if was_open { Ok(()) } else { Err(bad_number(file, "input or output")) }
+    }
+
+    pub fn close_all(&mut self) {
+        self.sources.retain(|&file, _| file == TELETYPE_INPUT);
+        self.sinks.retain(|&file, _| file == TELETYPE_OUTPUT);
+    }
+
+    /// The identity and size of each input that snapshots share.
+    pub fn inputs(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.sources.values().map(|source| (Rc::as_ptr(&source.bytes).addr(), source.bytes.len()))
+    }
+}

@@ -1,0 +1,221 @@
+//! A user's machine under the time-sharing system: 16K words, all writable, and
+//! SYSPOPs that the host performs in one step each.
+
+mod expression;
+mod files;
+mod float;
+mod inspect;
+mod strings;
+mod syspops;
+mod system_calls;
+
+use std::rc::Rc;
+
+use coreloom_machine::{Backtrace, Change, Fault, Host, HostError, Inspect, Machine, Stop};
+
+use self::expression::Formula;
+use self::files::Files;
+use self::system_calls::Fork;
+use crate::cpu::{Breakpoints, Cpu, Event, HOSTED, Mode, Running};
+use crate::memory::Memory;
+use crate::program::Program;
+use crate::word::ADDRESS_MASK;
+
+/// The most calls that are remembered.
+const MAX_CALLS: usize = 256;
+
+/// How far past its call a routine is taken to return, by skipping or over its arguments.
+const MAX_SKIP: u32 = 8;
+
+/// The most SYSPOPs in one run, since each may handle all of memory.
+const SYSPOPS_PER_PAUSE: u32 = 4096;
+
+/// Why a SYSPOP did not complete.
+enum Trouble {
+    /// The host is not ready. Nothing has changed.
+    Waiting,
+    Illegal,
+    Fault(String),
+    /// The user has pressed the rubout key in a fork.
+    Rubout,
+    Exit,
+}
+
+impl From<HostError> for Trouble {
+    fn from(HostError(reason): HostError) -> Self {
+        Self::Fault(reason)
+    }
+}
+
+type Result<T> = std::result::Result<T, Trouble>;
+
+/// A call that has not been seen to return. The hardware has no stack, so this is a reconstruction.
+#[derive(Clone, Copy)]
+struct Call {
+    site: u32,
+    /// Where its link is; 0 for a POP.
+    link: u32,
+    entry: u32,
+}
+
+/// A program running in user mode.
+#[derive(Clone)]
+pub struct UserMachine {
+    program: Rc<Program>,
+    cpu: Cpu,
+    memory: Memory,
+    files: Files,
+    forks: Vec<Fork>,
+    /// `None` until the program sets one.
+    echo_table: Option<u32>,
+    calls: Vec<Call>,
+    position: u64,
+    has_ended: bool,
+    breakpoints: Rc<Breakpoints>,
+    trap_depth: usize,
+    /// Each with its last value.
+    watches: Vec<(Formula, u32)>,
+    changes: Vec<Change>,
+}
+
+impl UserMachine {
+    /// A machine that stands before a program's first instruction.
+    ///
+    /// # Errors
+    /// As [`Program::check`].
+    pub fn new(program: Program) -> std::result::Result<Self, &'static str> {
+        program.check()?;
+        let mut memory = Memory::default();
+        program.words.iter().for_each(|&(address, word)| memory.set(address, word));
+        Ok(Self {
+            cpu: Cpu { p: program.start.into(), mode: Mode::User, ..Cpu::default() },
+            program: Rc::new(program),
+            memory,
+            files: Files::default(),
+            forks: Vec::new(),
+            echo_table: None,
+            calls: Vec::new(),
+            position: 0,
+            has_ended: false,
+            breakpoints: Rc::new([false; _]),
+            trap_depth: 0,
+            watches: Vec::new(),
+            changes: Vec::new(),
+        })
+    }
+
+    fn word(&self, address: u32) -> u32 {
+        self.memory.get((address & ADDRESS_MASK) as u16)
+    }
+
+    fn set_word(&mut self, address: u32, word: u32) {
+        self.memory.set((address & ADDRESS_MASK) as u16, word);
+    }
+
+    /// A routine has one link word, so calling it again shows that its last call was abandoned.
+    fn called(&mut self, site: u32, link: u32) {
+        let abandoned =
+            self.calls.iter().position(|call| call.site == site || (link != 0 && call.link == link));
+        self.calls.truncate(abandoned.unwrap_or(MAX_CALLS - 1));
+        self.calls.push(Call { site, link, entry: self.cpu.p });
+    }
+
+    fn returned(&mut self) {
+        let is_after = |call: &Call| (1..=MAX_SKIP).contains(&self.cpu.p.wrapping_sub(call.site));
+        self.calls.truncate(self.calls.iter().rposition(is_after).unwrap_or(MAX_CALLS));
+    }
+
+    /// Ends the instruction that an event came from. An error means that it is not counted.
+    fn finish(&mut self, host: &mut dyn Host, event: Event) -> std::result::Result<(), Stop> {
+        let done = match event {
+            Event::Called(site, link) => {
+                self.called(site.into(), link.into());
+                Ok(())
+            }
+            Event::Returned => {
+                self.returned();
+                Ok(())
+            }
+            Event::System(word) => self.syspop(host, word),
+            Event::Breakpoint | Event::ModeChanged => Ok(()),
+            Event::Stop(_) | Event::Trap(..) => Err(Trouble::Illegal),
+        };
+        let problem = match done {
+            Ok(()) => return Ok(()),
+            Err(Trouble::Waiting) => return Err(Stop::Waiting),
+            Err(Trouble::Exit | Trouble::Rubout) if self.end_fork(0) => return Ok(()),
+            Err(Trouble::Illegal) if self.end_fork(1) => return Ok(()),
+            Err(Trouble::Exit | Trouble::Rubout) => {
+                self.has_ended = true;
+                return Ok(());
+            }
+            Err(Trouble::Illegal) => {
+                let word = if let Event::System(word) = event { word } else { self.word(self.cpu.p) };
+                format!(
+                    "illegal instruction at {:05o}: {}",
+                    self.cpu.p,
+                    self.program.word_text(word).split_whitespace().collect::<Vec<_>>().join(" ")
+                )
+            }
+            Err(Trouble::Fault(reason)) => format!("{reason} at {:05o}", self.cpu.p),
+        };
+        Err(Stop::Fault(Box::new(Fault::new(
+            problem,
+            Backtrace::new(self.depth(), |index| self.frame(index)),
+        ))))
+    }
+
+    fn is_trapped(&mut self) -> bool {
+        self.check_watches();
+        !self.changes.is_empty() || self.depth() <= self.trap_depth || self.breakpoints[self.cpu.p as usize]
+    }
+
+    fn check_watches(&mut self) {
+        self.changes.clear();
+        for watch in 0..self.watches.len() {
+            let new = self.watches[watch].0.value(self);
+            let old = std::mem::replace(&mut self.watches[watch].1, new);
+            if old != new {
+                self.changes.push(Change {
+                    watch,
+                    old: Some(inspect::value_text(old)),
+                    new: Some(inspect::value_text(new)),
+                });
+            }
+        }
+    }
+}
+
+impl Machine for UserMachine {
+    fn run(&mut self, host: &mut dyn Host, fuel: u64) -> Stop {
+        let (end, mut syspops) = (self.position.saturating_add(fuel), 0);
+        while !self.has_ended && self.position < end && syspops < SYSPOPS_PER_PAUSE {
+            let is_stepping = !self.watches.is_empty() || self.depth() <= self.trap_depth;
+            let given = if is_stepping { 1 } else { end - self.position };
+            let mut left = given;
+            let event = Running::<HOSTED>::run(&mut self.cpu, &mut self.memory, &mut left, &self.breakpoints);
+            self.position += given - left;
+            syspops += u32::from(matches!(event, Some(Event::System(_))));
+            if let Some(Err(stop)) = event.map(|event| self.finish(host, event)) {
+                self.position -= 1;
+                return stop;
+            }
+            if !self.has_ended && self.is_trapped() {
+                return Stop::Trap;
+            }
+        }
+        if self.has_ended { Stop::Exited(0) } else { Stop::Paused }
+    }
+
+    fn position(&self) -> u64 {
+        self.position
+    }
+
+    fn interrupt(&mut self) -> bool {
+        false
+    }
+
+    fn snapshot(&mut self) -> Box<dyn Machine> {
+        Box::new(self.clone())
+    }
+}
