@@ -8,6 +8,7 @@ use coreloom_bytecode::{Verified, verify};
 use coreloom_engine::{Engine, Options};
 use coreloom_image::Program;
 use coreloom_machine::{Machine, MemoryHost, Source, Stop};
+use coreloom_sds940::UserMachine;
 use criterion::{BatchSize, Criterion, Throughput};
 
 /// One kernel for each of calls, arithmetic, arrays, closures, lists and strings.
@@ -72,11 +73,33 @@ fn running(criterion: &mut Criterion) {
     }
 }
 
-fn run_steps(engine: &mut Engine) {
+fn run_steps(engine: &mut impl Machine) {
     let mut host = MemoryHost::default();
     while engine.position() < STEPS {
         assert_eq!(engine.run(&mut host, STEPS - engine.position()), Stop::Paused);
     }
+}
+
+/// The assembler on a program of 4,000 words, and the user's machine on a loop that rewrites itself.
+fn sds940(criterion: &mut Criterion) {
+    let assembled = |source: &Arc<Source>| {
+        let assembly =
+            coreloom_arpas::assemble(std::slice::from_ref(source), &coreloom_arpas::Options::default());
+        assembly.ok().and_then(|assembly| assembly.program).expect("it assembles")
+    };
+    let mut group = criterion.benchmark_group("sds940");
+    let macros = Source::new(
+        "macros",
+        "SUM MACRO D\n LDA D(1)\n ADD =D(2)\n ENDM\n RPT (I=1,2000)\n SUM I,I+1\n ENDR\n END\n",
+    );
+    group.bench_function("assemble", |bencher| bencher.iter(|| assembled(black_box(&macros))));
+    let program =
+        assembled(&Source::new("loop", "L LDA I\n EOR =1\n STA I\nI ADD 1000B\n MUL =3\n BRU L\n END\n"));
+    group.throughput(Throughput::Elements(STEPS));
+    group.bench_function("run", |bencher| {
+        let started = || UserMachine::new(program.clone()).expect("it is sound");
+        bencher.iter_batched_ref(started, run_steps, BatchSize::LargeInput);
+    });
 }
 
 fn main() {
@@ -84,5 +107,6 @@ fn main() {
     compiling(&mut criterion);
     loading(&mut criterion);
     running(&mut criterion);
+    sds940(&mut criterion);
     criterion.final_summary();
 }

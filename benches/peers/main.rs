@@ -11,6 +11,7 @@ mod lua;
 mod mcl;
 mod measure;
 mod report;
+mod sds940;
 
 use std::process::ExitCode;
 
@@ -33,7 +34,7 @@ fn main() -> ExitCode {
     }
     let filters: Vec<&String> = arguments.iter().filter(|argument| !argument.starts_with('-')).collect();
     let is_wanted = |name: &str| filters.is_empty() || filters.iter().any(|filter| name.contains(*filter));
-    match GROUPS.iter().map(|group| compare(group, &is_wanted)).sum() {
+    match GROUPS.iter().chain(&sds940::group()).map(|group| compare(group, &is_wanted)).sum() {
         Ok(0) => println!("no peer kernel matches the filter"),
         Ok::<usize, String>(_) => {}
         Err(problem) => {

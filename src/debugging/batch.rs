@@ -56,7 +56,12 @@ impl<'a> Batch<'a> {
                 }
                 Reply::Pending => self.console.wait(|| None),
                 Reply::Failed(error) => return refused(&error.0),
-                Reply::End | Reply::Done | Reply::Names(_) | Reply::Ended(_) | Reply::Time(_) => return None,
+                Reply::End
+                | Reply::Done
+                | Reply::Key(_)
+                | Reply::Names(_)
+                | Reply::Ended(_)
+                | Reply::Time(_) => return None,
             }
             // There is nothing running for Ctrl-C to stop.
             self.alarm.clear_interrupt();

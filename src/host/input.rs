@@ -40,6 +40,17 @@ impl Input {
             let start = std::mem::replace(&mut self.start, self.searched);
             return Reply::Bytes(self.buffer[start..self.searched].to_vec());
         }
+        self.exhausted()
+    }
+
+    pub(super) fn next_key(&mut self) -> Reply {
+        let Some(&key) = self.buffer.get(self.start) else { return self.exhausted() };
+        self.start += 1;
+        self.searched = self.searched.max(self.start);
+        Reply::Key(key)
+    }
+
+    fn exhausted(&mut self) -> Reply {
         match self.ending.take() {
             None => Reply::Pending,
             Some(Ok(())) => Reply::End,

@@ -10,6 +10,7 @@ mod editor;
 mod files;
 mod input;
 mod journal;
+mod keyboard;
 mod output;
 mod sandbox;
 
@@ -24,6 +25,7 @@ pub use editor::is_interactive;
 use editor::{Editor, Typed};
 use input::Input;
 use journal::Journal;
+use keyboard::RawKeyboard;
 use output::Output;
 
 /// Performs a machine's effects.
@@ -34,6 +36,8 @@ pub struct RealHost<'a> {
     editor: Editor,
     journal: Journal,
     children: Children,
+    /// `None` until a key is asked for, and then whether there is a terminal.
+    keyboard: Option<Option<RawKeyboard>>,
     is_sandboxed: bool,
     /// The most bytes of a file that are read.
     largest_file: usize,
@@ -52,6 +56,7 @@ impl<'a> RealHost<'a> {
             editor: Editor::new(history),
             journal: Journal::default(),
             children: Children::default(),
+            keyboard: None,
             is_sandboxed: false,
             largest_file: longest_line,
             prompt: None,
@@ -120,6 +125,10 @@ impl Host for RealHost<'_> {
                 self.prompt = prompt.filter(|_| reply == Reply::Pending).map(str::to_owned);
                 reply
             }
+            Request::ReadKey => match self.keyboard.get_or_insert_with(RawKeyboard::new) {
+                Some(_) => self.input.next_key(),
+                None => self.input.next_line(),
+            },
             Request::File(path, _) if self.is_sandboxed && !sandbox::is_inside(path.as_ref()) => {
                 Reply::Failed(HostError("--sandbox allows no file outside the working folder".into()))
             }

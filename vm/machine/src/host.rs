@@ -27,6 +27,9 @@ pub enum Request<'a> {
         /// line editing; any other ignores it.
         prompt: Option<&'a str>,
     },
+    /// Takes the next key from a terminal, which from then on neither echoes nor edits. Answered by
+    /// [`Reply::Key`], or as [`Request::ReadLine`] by a host that has no terminal to give.
+    ReadKey,
     /// Acts on the file at a path. Answered by [`Reply::End`] if it must exist and does not.
     File(&'a str, FileRequest<'a>),
     /// Acts on the record from which a conversation that breaks off can be taken up again.
@@ -108,6 +111,8 @@ pub enum Reply {
     Done,
     /// What was read.
     Bytes(Vec<u8>),
+    /// A byte that was typed.
+    Key(u8),
     /// The names in a folder, in any order.
     Names(Vec<String>),
     /// A child has ended.

@@ -57,7 +57,7 @@ impl Host for MemoryHost {
         match request {
             Request::Write(Stream::Output, bytes) => self.output.extend_from_slice(bytes),
             Request::Write(Stream::Error, bytes) => self.errors.extend_from_slice(bytes),
-            Request::ReadLine { .. } => return self.next_line(),
+            Request::ReadLine { .. } | Request::ReadKey => return self.next_line(),
             Request::File(path, request) => return self.file(path, request),
             Request::Journal(_) | Request::Run(_) => return Reply::End,
             Request::Time => return Reply::Time(Time::default()),

@@ -189,6 +189,9 @@ pub(super) struct Recorder<'a> {
 
 impl Host for Recorder<'_> {
     fn perform(&mut self, request: Request<'_>) -> Reply {
+        // The terminal is the debugger's, so the program gets whole lines.
+        let request =
+            if matches!(request, Request::ReadKey) { Request::ReadLine { prompt: None } } else { request };
         let check = BuildHasherDefault::<DefaultHasher>::default().hash_one(request) as u32;
         let journal = &mut *self.journal;
         match journal.entries.get(journal.cursor.entry - journal.first.entry) {

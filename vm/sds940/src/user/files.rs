@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use coreloom_machine::{FileRequest, Host, Input, Reply, Request, Stream};
+use coreloom_machine::{FileRequest, Host, Reply, Request, Stream};
 
 use super::{Result, Trouble};
 use crate::text::{BLANKS, END_OF_FILE, ESCAPE, LINE_FEED, RETURN, ascii_of, code_of};
@@ -20,11 +20,18 @@ const NUMBERS: std::ops::Range<u32> = 3..40;
 /// The most file names that are remembered; after that the oldest handles are used again.
 const MAX_HANDLES: usize = 1024;
 
+const SILENT_ECHO_TABLE: u32 = 3;
+
+/// What a modern keyboard's Backspace sends, and the key that erased a character on the 940.
+const BACKSPACE: u8 = 0x7F;
+const CONTROL_A: u8 = 1;
+
 #[derive(Clone, Default)]
 struct Source {
     bytes: Rc<Vec<u8>>,
-    /// In a named file each line feed counts twice, since it reads as two characters.
     place: Place,
+    /// Whether its bytes are a terminal's keys, where Return and line feed differ.
+    is_keyboard: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -71,6 +78,7 @@ pub struct Reading<'a> {
     is_teletype: bool,
     /// Whether Escape is the rubout.
     has_rubout: bool,
+    echo_table: Option<u32>,
 }
 
 impl Reading<'_> {
@@ -90,6 +98,7 @@ impl Reading<'_> {
             }
             (self.place.offset, self.place.is_mid_line_end) = (self.place.offset + 1, false);
             match code_of(byte) {
+                Some(code @ (RETURN | LINE_FEED)) if self.source.is_keyboard => return Ok((code, byte)),
                 Some(LINE_FEED) if self.is_teletype => return Ok((RETURN, byte)),
                 Some(ESCAPE) if self.has_rubout => {
                     self.source.place = self.place;
@@ -110,12 +119,29 @@ impl Reading<'_> {
         if self.place.has_ended {
             return Err(Trouble::Fault("the program reads on past the end of its input".into()));
         }
-        match self.host.read_line(None)? {
-            Input::Line(line) => Rc::make_mut(&mut self.source.bytes).extend(line),
-            Input::Pending => return Err(Trouble::Waiting),
-            Input::End => return Ok(false),
+        let request =
+            if self.echo_table.is_some() { Request::ReadKey } else { Request::ReadLine { prompt: None } };
+        match self.host.perform(request) {
+            Reply::Bytes(line) => Rc::make_mut(&mut self.source.bytes).extend(line),
+            Reply::Key(key) => self.press(key)?,
+            Reply::Pending => return Err(Trouble::Waiting),
+            Reply::Failed(error) => return Err(error.into()),
+            _ => return Ok(false),
         }
         Ok(true)
+    }
+
+    /// Takes a key in, and echoes it as the system did.
+    fn press(&mut self, key: u8) -> Result<()> {
+        self.source.is_keyboard = true;
+        Rc::make_mut(&mut self.source.bytes).push(if key == BACKSPACE { CONTROL_A } else { key });
+        let echo = match key {
+            _ if self.echo_table == Some(SILENT_ECHO_TABLE) => None,
+            b'\r' => Some(b'\n'),
+            b' '.. => code_of(key).and_then(ascii_of),
+            _ => None,
+        };
+        echo.map_or(Ok(()), |byte| Ok(self.host.write(Stream::Output, &[byte])?))
     }
 
     pub fn has_ended(&self) -> bool {
@@ -140,11 +166,13 @@ impl Files {
         &'a mut self,
         host: &'a mut dyn Host,
         file: u32,
-        has_rubout: bool,
+        echo_table: Option<u32>,
+        is_in_fork: bool,
     ) -> Result<Reading<'a>> {
         let source = self.sources.get_mut(&file).ok_or_else(|| bad_number(file, "input"))?;
         let is_teletype = file == TELETYPE_INPUT;
-        Ok(Reading { host, place: source.place, source, is_teletype, has_rubout: has_rubout && is_teletype })
+        let has_rubout = is_teletype && is_in_fork && echo_table.is_some();
+        Ok(Reading { host, place: source.place, source, is_teletype, has_rubout, echo_table })
     }
 
     /// Nothing is held back, so a program that faults has lost no output.
@@ -199,7 +227,7 @@ impl Files {
                 _ = self.sinks.insert(number, Sink { name: Some(name.clone()), is_counting: false })
             }
             Reply::Bytes(bytes) => {
-                _ = self.sources.insert(number, Source { bytes: Rc::new(bytes), place: Place::default() })
+                _ = self.sources.insert(number, Source { bytes: Rc::new(bytes), ..Source::default() })
             }
             _ => return None,
         }

@@ -131,8 +131,7 @@ impl UserMachine {
         file: u32,
         take: impl FnOnce(&mut Reading<'_>) -> Result<T>,
     ) -> Result<T> {
-        let mut reading =
-            self.files.reading(host, file, self.echo_table.is_some() && !self.forks.is_empty())?;
+        let mut reading = self.files.reading(host, file, self.echo_table, !self.forks.is_empty())?;
         take(&mut reading).inspect(|_| reading.commit())
     }
 
