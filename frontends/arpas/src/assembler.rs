@@ -1,5 +1,6 @@
 //! The one pass over a file. Macros and repeats are frames on a stack of its own.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -14,8 +15,8 @@ use crate::statement::{self, Fields, Statement, is_name, split, unwrapped};
 const MAX_CALLS: usize = 200;
 const MAX_STATEMENTS: usize = 1_000_000;
 
-/// The most text that may be assembled or passed over, which bounds the time that any file takes.
-const MAX_TEXT_BYTES: usize = 256 << 20;
+/// The most text that may be read or kept, which bounds the time and memory that any file takes.
+const MAX_TEXT_BYTES: usize = 128 << 20;
 
 /// After so many errors the rest of a file is not read.
 const MAX_ERRORS: usize = 200;
@@ -111,7 +112,7 @@ pub struct Assembler<'a> {
     /// The statement outside any macro that is being assembled, and whether it has yet to make a word.
     line: Line,
     statements: usize,
-    text_bytes: usize,
+    text_bytes: Cell<usize>,
 }
 
 /// The value of an external symbol of some files.
@@ -136,7 +137,7 @@ pub fn assemble(text: &str, location: u32, earlier: &[Unit]) -> Unit {
         span: Span::default(),
         line,
         statements: 0,
-        text_bytes: 0,
+        text_bytes: Cell::new(0),
     };
     assembler.push(statement::in_file(text).into(), None, None);
     while !assembler.frames.is_empty() && assembler.unit.errors.len() < MAX_ERRORS {
@@ -173,9 +174,18 @@ impl Assembler<'_> {
         Ok(())
     }
 
-    /// Counts text that is read.
-    pub fn spend(&mut self, bytes: usize) {
-        self.text_bytes += bytes + 1;
+    /// Counts text that is read or kept.
+    pub fn spend(&self, bytes: usize) {
+        self.text_bytes.set(self.text_bytes.get() + bytes + 1);
+    }
+
+    /// The same, within a statement, where the limit cannot wait for the next.
+    pub fn afford(&self, bytes: usize) -> Result<()> {
+        self.spend(bytes);
+        if self.text_bytes.get() > MAX_TEXT_BYTES {
+            return Err("rewriting this statement takes too much text".into());
+        }
+        Ok(())
     }
 
     fn advance(&mut self) {
@@ -184,7 +194,7 @@ impl Assembler<'_> {
         frame.index += 1;
         self.statements += 1;
         let done = match statement {
-            _ if self.statements > MAX_STATEMENTS || self.text_bytes > MAX_TEXT_BYTES => self.give_up(
+            _ if self.statements > MAX_STATEMENTS || self.text_bytes.get() > MAX_TEXT_BYTES => self.give_up(
                 format!("the assembly goes on for more than {MAX_STATEMENTS} statements, or as much text"),
             ),
             Some(statement) => self.statement(&statement),
@@ -196,11 +206,14 @@ impl Assembler<'_> {
     }
 
     fn end_frame(&mut self) -> Result<()> {
-        let Some(mut frame) = self.frames.pop() else { return Ok(()) };
-        if let Some(&(_, span)) = frame.branches.last() {
+        if let Some(&(_, span)) = self.frames.last().and_then(|frame| frame.branches.last()) {
+            // The error is made while the frame can still name its call.
             self.span = span;
-            return Err("this IF has no ENDF".into());
+            self.unit.errors.push(self.origin().error("this IF has no ENDF".into()));
+            self.frames.pop();
+            return Ok(());
         }
+        let Some(mut frame) = self.frames.pop() else { return Ok(()) };
         let Some(repeat) =
             frame.repeat.as_mut().filter(|repeat| (repeat.last - repeat.next) * repeat.step.signum() >= 0)
         else {
@@ -221,11 +234,7 @@ impl Assembler<'_> {
 
     /// The text of a statement of a macro or repeat, as it is to be assembled.
     pub fn rewritten(&self, text: &str) -> Result<String> {
-        if self.frames.len() == 1 {
-            Ok(text.to_owned())
-        } else {
-            rewrite(text, self.call().map(Rc::as_ref), &|text| self.evaluate(text), 0)
-        }
+        if self.frames.len() == 1 { Ok(text.to_owned()) } else { rewrite(text, self, 0) }
     }
 
     fn statement(&mut self, statement: &Statement) -> Result<()> {
@@ -239,9 +248,11 @@ impl Assembler<'_> {
         }
         let text = self.rewritten(&statement.text)?;
         self.spend(text.len());
-        let parts: Vec<&str> = statement::in_line(&text).map(|(_, part)| part).collect();
+        let is_replaced = |name: &str| self.operations.contains_key(name);
+        let parts: Vec<&str> = statement::in_line(&text, &is_replaced).map(|(_, part)| part).collect();
         if parts.len() <= 1 {
-            return parts.iter().try_for_each(|part| self.assemble(&statement::fields(part)));
+            let fields = parts.first().map(|part| statement::fields_with(part, &is_replaced));
+            return fields.map_or(Ok(()), |fields| self.assemble(&fields));
         }
         // An argument has brought several statements, which must be taken in turn.
         let statements =
@@ -268,19 +279,19 @@ impl Assembler<'_> {
     }
 
     fn expand(&mut self, called: Rc<Macro>, name: &str, operand: &str) -> Result<()> {
-        if self.frames.iter().filter(|frame| frame.call.is_some() && frame.repeat.is_none()).count()
-            >= MAX_CALLS
-        {
+        let depth = self.call().map_or(1, |call| call.depth + 1);
+        if depth > MAX_CALLS {
             return self.give_up(format!("macro calls are nested more than {MAX_CALLS} deep"));
         }
-        let arguments = split(operand)
+        let arguments: Vec<_> = split(operand)
             .into_iter()
             .map(|argument| unwrapped(argument).unwrap_or(argument).to_owned())
             .collect();
+        self.spend(size_of_val(arguments.as_slice()));
         let serial = self.earlier.len() * MAX_STATEMENTS + self.statements;
         self.push(
             called.body.clone(),
-            Some(Rc::new(Call { called, name: name.to_owned(), arguments, serial, span: self.span })),
+            Some(Rc::new(Call { called, name: name.to_owned(), arguments, serial, depth, span: self.span })),
             None,
         );
         Ok(())
@@ -325,6 +336,7 @@ impl Assembler<'_> {
     }
 
     pub fn emit(&mut self, mut word: Word, is_instruction: bool) -> Result<()> {
+        self.spend(word.operand.bytes() + word.tag.as_ref().map_or(0, Expression::bytes));
         word.line.is_first = is_instruction && std::mem::take(&mut self.line.is_first);
         if self.unit.location <= ADDRESS_MASK {
             self.unit.words.push(word);

@@ -114,6 +114,7 @@ impl Assembler<'_> {
             let branch = self.word(Expression::constant(self.unit.location));
             let line =
                 Line { address: (POP_TABLE + (word >> 15 & 0o77)) as u16, is_first: false, ..branch.line };
+            self.spend(self.unit.words.len());
             self.unit.words.retain(|old| old.line.address != line.address || old.base != word_of("BRU"));
             self.unit.words.push(Word { line, base: word_of("BRU"), ..branch });
         }

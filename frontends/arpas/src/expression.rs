@@ -97,6 +97,11 @@ impl Expression {
         Self(vec![Term::Value(value)])
     }
 
+    /// The memory that it takes.
+    pub fn bytes(&self) -> usize {
+        self.0.len() * size_of::<Term>()
+    }
+
     /// Operators wait on a stack of their own, so brackets may nest to any depth.
     pub fn parse(text: &str, setting: &Setting<'_>) -> Result<Self> {
         let upper = text.to_ascii_uppercase();

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use coreloom_machine::Span;
 
+use crate::assembler::Assembler;
 use crate::expression::{Result, signed};
 use crate::statement::{Statement, find_outside};
 
@@ -30,6 +31,8 @@ pub struct Call {
     pub arguments: Vec<String>,
     /// No other call has this number.
     pub serial: usize,
+    /// How many calls are open, with this one.
+    pub depth: usize,
     pub span: Span,
 }
 
@@ -39,15 +42,11 @@ pub fn is_generated(name: &str) -> bool {
 }
 
 /// Replaces `D(e)`, `G(e)` and `($e)`, and drops a period that touches one.
-pub fn rewrite(
-    text: &str,
-    call: Option<&Call>,
-    evaluate: &dyn Fn(&str) -> Result<u32>,
-    depth: usize,
-) -> Result<String> {
+pub fn rewrite(text: &str, assembler: &Assembler<'_>, depth: usize) -> Result<String> {
     if depth > MAX_NESTING {
         return Err(format!("subscripts are nested more than {MAX_NESTING} deep"));
     }
+    let call = assembler.call();
     let (mut done, mut rest) = (String::new(), text);
     while let Some((before, after)) = rest.split_once('(') {
         let plain = before.trim_end_matches(|character: char| character.is_ascii_alphanumeric());
@@ -55,7 +54,9 @@ pub fn rewrite(
         let named = call
             .filter(|call| !name.is_empty() && (name == call.called.dummy || name == call.called.generator));
         let end = if named.is_some() || after.starts_with('$') {
-            find_outside(after, |character| character == ')')
+            let end = find_outside(after, |character| character == ')');
+            assembler.afford(end)?;
+            end
         } else {
             after.len()
         };
@@ -65,7 +66,7 @@ pub fn rewrite(
             continue;
         }
         let inside = if named.is_some() { &after[..end] } else { &after[1..end] };
-        let number = signed(evaluate(&rewrite(inside, call, evaluate, depth + 1)?)?);
+        let number = signed(assembler.evaluate(&rewrite(inside, assembler, depth + 1)?)?);
         let replacement = match named {
             None => number.to_string(),
             Some(call) if name == call.called.dummy => usize::try_from(number - 1)
@@ -78,6 +79,7 @@ pub fn rewrite(
             }
             Some(call) => return Err(format!("`{}` generates no symbol {number}", call.name)),
         };
+        assembler.afford(replacement.len())?;
         let kept = if named.is_some() { plain } else { before };
         done.extend([kept.strip_suffix('.').unwrap_or(kept), &replacement]);
         rest = after[end + 1..].strip_prefix('.').unwrap_or(&after[end + 1..]);

@@ -1,9 +1,11 @@
 //! Statements as text: `label opcode operand comment`, parted by blanks.
 
+use std::collections::HashSet;
+
 use coreloom_machine::Span;
 use coreloom_sds940::{Field, mnemonic};
 
-const BLANKS: [char; 3] = [' ', '\t', '\u{c}'];
+const BLANKS: [char; 4] = [' ', '\t', '\r', '\u{c}'];
 
 /// Directives after which the rest of the line is a comment.
 const WITHOUT_OPERAND: [&str; 6] = ["ENDF", "ENDM", "ENDR", "OCT", "DEC", "REM"];
@@ -75,12 +77,18 @@ pub fn delimited(text: &str) -> Option<(&str, usize)> {
 
 /// The fields at the start of a text, which is as at column 1.
 pub fn fields(text: &str) -> Fields<'_> {
+    fields_with(text, &|_| false)
+}
+
+/// An opcode that `is_replaced` by a macro or OPD takes an ordinary operand, whatever it took before.
+pub fn fields_with<'a>(text: &'a str, is_replaced: &dyn Fn(&str) -> bool) -> Fields<'a> {
     let field = |text| find_outside(text, |character| BLANKS.contains(&character) || character == ';');
     let (label, rest) = text.split_at(field(text));
     let spaced = rest.trim_start_matches(BLANKS);
     let (opcode, after) = spaced.split_at(field(spaced));
     let (opcode, start) = (opcode.to_ascii_uppercase(), after.trim_start_matches(BLANKS));
     let length = match opcode.as_str() {
+        name if is_replaced(name) => field(start),
         name if WITHOUT_OPERAND.contains(&name)
             || mnemonic(name).is_some_and(|(_, field)| field == Field::None) =>
         {
@@ -102,22 +110,33 @@ pub fn fields(text: &str) -> Fields<'_> {
 }
 
 /// The statements of a line, each with its offset there.
-pub fn in_line(line: &str) -> impl Iterator<Item = (usize, &str)> {
+pub fn in_line<'a>(
+    line: &'a str,
+    is_replaced: &dyn Fn(&str) -> bool,
+) -> impl Iterator<Item = (usize, &'a str)> {
     let mut rest = Some(line);
     std::iter::from_fn(move || {
         let text = rest.take().filter(|text| !text.starts_with('*'))?;
-        let own = fields(text);
+        let own = fields_with(text, is_replaced);
         rest = own.next;
         Some((line.len() - text.len(), &text[..own.length]))
     })
     .filter(|(_, text)| !text.trim().is_empty())
 }
 
+/// Where a statement ends depends on which opcodes the file replaces, so those are found first.
 pub fn in_file(text: &str) -> Vec<Statement> {
+    let replaced: HashSet<String> = text
+        .lines()
+        .flat_map(|line| in_line(line, &|_| false))
+        .map(|(_, text)| fields(text))
+        .filter(|fields| matches!(fields.opcode.as_str(), "MACRO" | "OPD" | "POPD"))
+        .map(|fields| fields.label)
+        .collect();
     let (mut statements, mut start) = (Vec::new(), 0);
     for (number, line) in (1..).zip(text.split('\n')) {
         let is_script_line = number == 1 && line.starts_with("#!");
-        for (offset, text) in in_line(line).filter(|_| !is_script_line) {
+        for (offset, text) in in_line(line, &|name| replaced.contains(name)).filter(|_| !is_script_line) {
             let end = start + offset + text.len();
             statements.push(Statement {
                 text: text.to_owned(),
