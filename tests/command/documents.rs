@@ -15,11 +15,14 @@ fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     found
 }
 
-const LANGUAGES: [&str; 3] = ["cpl", "lcc", "mcl"];
+const LANGUAGES: [&str; 4] = ["cpl", "lcc", "mcl", "arpas"];
 
 /// Each program of a folder, with a working folder that holds a copy, and the copy's name.
-fn programs(folder: &str) -> impl Iterator<Item = (PathBuf, Folder, String)> {
-    LANGUAGES.into_iter().flat_map(move |language| {
+fn programs(
+    folder: &'static str,
+    languages: &'static [&str],
+) -> impl Iterator<Item = (PathBuf, Folder, String)> {
+    languages.iter().flat_map(move |language| {
         files(folder, language).into_iter().map(move |program| {
             let (folder, name) = (Folder::new(), format!("a.{language}"));
             folder.write(&name, fs::read(&program).unwrap());
@@ -30,7 +33,7 @@ fn programs(folder: &str) -> impl Iterator<Item = (PathBuf, Folder, String)> {
 
 #[test]
 fn examples_print_their_expected_output_however_they_are_run() {
-    for (example, folder, name) in programs("examples") {
+    for (example, folder, name) in programs("examples", &LANGUAGES) {
         let expected = fs::read_to_string(example.with_extension("out")).unwrap();
         folder.run(&format!("build --strip {name}")).prints("");
         for option in ["", "--exact", "--collect-always"] {
@@ -43,7 +46,7 @@ fn examples_print_their_expected_output_however_they_are_run() {
 /// They take too long to run here; the peer benchmark checks their output.
 #[test]
 fn kernels_compile_without_warnings() {
-    for (_, folder, name) in programs("benches/kernels") {
+    for (_, folder, name) in programs("benches/kernels", &["cpl", "lcc", "mcl"]) {
         folder.run(&format!("check {name}")).prints("");
     }
 }

@@ -11,6 +11,7 @@ mod mcl_terminal;
 mod profile;
 mod sandbox;
 mod screen;
+mod sds940;
 mod streams;
 mod support;
 mod terminal;

@@ -58,7 +58,12 @@ pub struct Symbol {
 impl Program {
     /// What is wrong with a program from any origin.
     pub fn check(&self) -> Result<(), &'static str> {
-        let addresses = self.words.iter().map(|&(address, _)| address).chain([self.start]);
+        let addresses = self
+            .words
+            .iter()
+            .map(|&(address, _)| address)
+            .chain([self.start])
+            .chain(self.lines.iter().map(|line| line.address));
         let mut words =
             self.words.iter().map(|&(_, word)| word).chain(self.symbols.iter().map(|symbol| symbol.value));
         if addresses.max() > Some(ADDRESS_MASK as u16) || words.any(|word| word > WORD_MASK) {

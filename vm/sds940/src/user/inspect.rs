@@ -238,7 +238,7 @@ impl Inspect for UserMachine {
             .sites
             .iter()
             .flat_map(|site| self.addresses(site))
-            .for_each(|address| breakpoints[address as usize] = true);
+            .for_each(|address| breakpoints[(address & ADDRESS_MASK) as usize] = true);
         (self.breakpoints, self.trap_depth) = (Rc::new(breakpoints), traps.depth);
         let formulas = traps.watches.iter().filter_map(|watch| formula(&watch.expression).ok());
         self.watches = formulas.map(|formula| (formula.clone(), formula.value(self))).collect();
