@@ -75,7 +75,7 @@ impl Probe {
                 break;
             }
             if !line.trim().is_empty() {
-                let answer = answer(&line).map_err(refusal)?;
+                let answer = answer(line.trim_end()).map_err(refusal)?;
                 writeln!(output, "{answer}").map_err(|error| Failure::output(&error))?;
             }
         }
@@ -84,8 +84,10 @@ impl Probe {
 }
 
 fn answer(line: &str) -> Result<String, String> {
-    let Request { initial: State { a, b, x, p, ov, mode, mem }, mut steps } =
-        serde_json::from_str(line).map_err(|error| format!("not a request: {error} of it"))?;
+    let Request { initial: State { a, b, x, p, ov, mode, mem }, mut steps } = serde_json::from_str(line)
+        .map_err(|error| {
+            format!("not a request: {}", error.to_string().replace(" line 1 column", " column"))
+        })?;
     let mut words = mem.iter().map(|&(_, word)| word).chain([a, b, x]);
     if words.any(|word| word > WORD_MASK) || p > ADDRESS_MASK || ov > 1 {
         return Err("a word has 24 bits, `p` has 14 and `ov` has 1".into());
