@@ -11,7 +11,7 @@ use crate::languages::Language;
 use crate::loader::advice;
 use crate::system;
 
-/// Runs programs in CPL (1965), which led to BCPL and C, the conversational LCC (1971) and a Multics command language
+/// Runs CPL (1965), which led to BCPL and C, LCC (1971), a Multics command language and SDS 940 assembly
 #[derive(Parser)]
 #[command(
     name = "coreloom",
