@@ -64,15 +64,19 @@ impl Program {
             .map(|&(address, _)| address)
             .chain([self.start])
             .chain(self.lines.iter().map(|line| line.address));
-        let mut words =
-            self.words.iter().map(|&(_, word)| word).chain(self.symbols.iter().map(|symbol| symbol.value));
+        let mut words = self
+            .words
+            .iter()
+            .map(|&(_, word)| word)
+            .chain(self.symbols.iter().map(|symbol| symbol.value))
+            .chain(self.operators.iter().map(|&(_, word)| word));
         if addresses.max() > Some(ADDRESS_MASK as u16) || words.any(|word| word > WORD_MASK) {
             return Err("an address or word has too many bits");
         }
         let is_sound = self.words.is_sorted_by_key(|&(address, _)| address)
             && self.lines.is_sorted_by_key(|line| line.address)
             && self.symbols.is_sorted_by_key(Symbol::order)
-            && self.lines.iter().all(|line| (line.source as usize) < self.sources.len() && line.line > 0);
+            && self.lines.iter().all(|line| self.is_placed(line));
         if is_sound { Ok(()) } else { Err("its tables are out of order or incomplete") }
     }
 
@@ -83,11 +87,14 @@ impl Program {
         (self.symbols, self.operators) = Default::default();
     }
 
+    fn is_placed(&self, line: &Line) -> bool {
+        (line.source as usize) < self.sources.len() && line.line > 0
+    }
+
+    /// Its source exists, even in a program that has not been checked.
     pub(crate) fn line(&self, address: u32) -> Option<&Line> {
-        self.lines
-            .binary_search_by_key(&address, |line| line.address.into())
-            .ok()
-            .map(|index| &self.lines[index])
+        let index = self.lines.binary_search_by_key(&address, |line| line.address.into()).ok()?;
+        Some(&self.lines[index]).filter(|line| self.is_placed(line))
     }
 
     pub(crate) fn location(&self, address: u32) -> Option<Location> {
@@ -110,7 +117,7 @@ impl Program {
     /// An address by its label, if one is near.
     pub(crate) fn address_text(&self, address: u32) -> String {
         let is_own = self.line(address).is_some();
-        match self.label_before(address).map(|label| (&label.name, address - label.value)) {
+        match self.label_before(address).map(|label| (&label.name, address.wrapping_sub(label.value))) {
             Some((name, 0)) => name.clone(),
             Some((name, offset @ ..=MAX_LABEL_OFFSET)) if is_own => format!("{name}+{offset}"),
             _ => format!("{address:o}B"),

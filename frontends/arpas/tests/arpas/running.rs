@@ -1,7 +1,7 @@
 //! Assembled programs on the user's machine.
 
-use coreloom_machine::{Machine, MemoryHost, Stop};
-use coreloom_sds940::{Program, UserMachine, WORD_MASK};
+use coreloom_machine::{Inspect, Machine, MemoryHost, Site, Span, Stop};
+use coreloom_sds940::{Program, Symbol, UserMachine, WORD_MASK};
 
 use crate::program;
 
@@ -110,4 +110,75 @@ fn characters_are_written_at_either_end_until_a_string_is_full() {
 fn blocks_and_system_subroutines_work() {
     check(" LDA =2; LDX =M; BIO =1; HLT; SUB =M; SHOW; BRS 10\nM ASC 'WEAVER'", "", "WEAVER2 ");
     check(" BRS 40; SHOW; SBRM R; TCO ='2'; BRS 10\nR ZRO L; TCO ='1'; SBRR R\nL ZRO", "", "2 12");
+}
+
+#[test]
+fn forks_nest_eight_deep() {
+    let (Stop::Fault(fault), host) = run("F TCO ='F'; LDA =T; BRS 9\nT DATA F", "") else {
+        panic!("no fault")
+    };
+    assert!(fault.message.contains("more than 8 deep"), "{}", fault.message);
+    assert_eq!(host.output, b"FFFFFFFFF");
+}
+
+#[test]
+fn a_rubout_ends_a_fork_at_its_read() {
+    let text = " LDA =3; BRS 12; LDA =T; BRS 9; LDA T; SUB =F; SHOW; LDA T+6; SHOW; TCI C; TCO C; BRS 10
+F TCI C; TCO C; BRU F\nC ZRO\nT DATA F,0,0,0,0,0,-1";
+    check(text, "a\x1bb\n", "A0 0 B");
+}
+
+#[test]
+fn calls_about_pages_and_the_teletype_answer() {
+    check(" BRS 43; STB T; SHOW; LDA T; SHOW; BRS 10\nT ZRO", "", "60616263 64656667 ");
+    check(" BRS 120; HLT; BRS 13; HLT; BRS 4; BRS 121; BRS 44; BRS 78; SHOW; BRS 10", "", "70 ");
+    check(
+        " LDA =1; BRS 12; BRS 2; BRS 8; BRS 11; BRS 14; BRS 29; BRS 31; CLA; BRS 40; SHOW; BRS 10",
+        "",
+        "1 ",
+    );
+}
+
+#[test]
+fn a_debugger_reads_the_registers_of_a_sum_when_it_is_used() {
+    let mut machine = UserMachine::new(program(" LDA =4; LDX =1; NOP\nT DATA 7,8,9\nB DATA 6")).unwrap();
+    let texts = ["A+1 = 5", "-A+X = -3", "T+X = 8", "*X+244B = 9", "*P = 2000000B", "B+X-1 = 6"];
+    let conditions = texts.map(|text| (text, machine.compile(0, text).unwrap()));
+    machine.run(&mut MemoryHost::default(), 2);
+    for (text, condition) in conditions {
+        assert_eq!(machine.holds(0, &condition), Ok(true), "{text}");
+    }
+    assert_eq!(machine.parse_address("P+1"), Ok(0o243));
+    assert!(machine.assign(0, "A+1", "0").is_err());
+    for text in ["", "*", "A+", "A+-1", "Q", "16777216"] {
+        assert!(machine.compile(0, text).is_err(), "{text}");
+    }
+}
+
+#[test]
+fn a_damaged_program_is_refused_but_can_be_listed() {
+    let damages: [fn(&mut Program); 4] = [
+        |program| program.sources.clear(),
+        |program| program.lines[0].line = 0,
+        |program| program.symbols.reverse(),
+        |program| program.operators.push((String::new(), u32::MAX)),
+    ];
+    for damage in damages {
+        let mut program = program("L BRU M\nM BRU L");
+        damage(&mut program);
+        assert!(program.listing().contains("00241  00100240"));
+        assert!(UserMachine::new(program).is_err());
+    }
+}
+
+#[test]
+fn places_outside_the_source_and_odd_symbols_do_no_harm() {
+    let mut program = program("N POPD -1\nL HLT");
+    (program.lines[1].line, program.lines[1].span) = (u32::MAX, Span::new(u32::MAX, 1));
+    program.symbols.push(Symbol { name: String::new(), value: WORD_MASK, is_label: true });
+    assert!(program.listing().contains("4294967295"));
+    let mut machine = UserMachine::new(program).unwrap();
+    assert_eq!(machine.locate(&Site::Name(String::new())), Ok(None));
+    assert_eq!(machine.disassemble(0o240, usize::MAX, usize::MAX).len(), 0o40000);
+    assert!(matches!(machine.run(&mut MemoryHost::default(), 1), Stop::Fault(_)));
 }

@@ -10,7 +10,7 @@ use coreloom_machine::{
 };
 
 use super::UserMachine;
-use super::expression::{Formula, Operand, REGISTERS, sum};
+use super::expression::{Formula, Operand, REGISTERS, Register, Sum};
 use crate::memory::MEMORY_WORDS;
 use crate::text::{ascii_of, characters};
 use crate::word::{ADDRESS_MASK, signed};
@@ -141,10 +141,10 @@ impl Inspect for UserMachine {
     }
 
     fn items(&mut self, subject: &Subject, path: &[usize], range: Range<usize>) -> Result<Vec<Item>, String> {
-        let register = |&(name, register): &(&str, Operand)| match register {
-            Operand::P => item(name, format!("{:05o}", self.cpu.p)),
-            Operand::Overflow => item(name, register.value(self).to_string()),
-            _ => item(name, value_text(register.value(self))),
+        let register = |&(name, register): &(&str, Register)| match register {
+            Register::P => item(name, format!("{:05o}", self.cpu.p)),
+            Register::Overflow => item(name, register.value(&self.cpu).to_string()),
+            _ => item(name, value_text(register.value(&self.cpu))),
         };
         let all = match subject {
             _ if !path.is_empty() => Vec::new(),
@@ -186,8 +186,8 @@ impl Inspect for UserMachine {
     /// Addresses are shown in octal, so a plain number is read so.
     fn parse_address(&self, text: &str) -> Result<u64, String> {
         let radix = if text.trim().bytes().all(|byte| byte.is_ascii_digit()) { 8 } else { 10 };
-        let (address, _) = sum(&self.program, text, radix)?;
-        if address <= ADDRESS_MASK { Ok(address.into()) } else { Err("an address is at most 37777".into()) }
+        let address = Sum::parse(&self.program, text, radix)?.address(&self.cpu);
+        address.map(u64::from).ok_or_else(|| "an address is at most 37777".into())
     }
 
     fn memory(&self, address: u64, count: usize) -> Option<Vec<MemoryRow>> {
