@@ -29,7 +29,7 @@ pub struct Repl {
 impl Repl {
     pub fn execute(mut self) -> Outcome {
         let Language { name, conversation, is_shell, .. } = self.language;
-        self.options.completes = is_shell;
+        self.options.is_shell_conversation = is_shell;
         let conversation = conversation
             .ok_or_else(|| Failure::new(Status::Refused, format_args!("`{name}` has no conversation")))?;
         let history = system::state_folder().map(|folder| folder.join(format!("{name}-history")));

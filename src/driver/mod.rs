@@ -29,12 +29,15 @@ const SLICE: u64 = 1 << 20;
 impl RunOptions {
     /// Runs the program that came from `path`. Lines typed at a prompt are kept in `history`.
     pub fn run(&self, program: Program, path: &Path, history: Option<PathBuf>) -> Outcome {
+        // A conversation's input is its own commands, which are not for the programs that it starts.
+        let shares_input = !self.is_shell_conversation && is_shell(&program);
         let machine = self.machine.start(program, path, Runner::Command)?;
         let folded = self.profile_folded.as_deref().map(|folded| create_folded(folded, path)).transpose()?;
         let profile = (self.profile || folded.is_some()).then(|| Profile::new(folded.is_some()));
         let alarm = catch_alarm(self.timeout)?;
-        let host =
+        let mut host =
             RealHost::new(&alarm, self.machine.limits().memory, history).confined(self.machine.sandbox);
+        host.input.is_shared = shares_input;
         let mut driver = Driver { options: self, machine, host, alarm: &alarm, traced: None, profile };
         let status = driver.finish();
         if let (Some(profile), Some(file), Some(path)) = (&driver.profile, folded, &self.profile_folded) {
@@ -44,6 +47,10 @@ impl RunOptions {
         }
         Ok(status)
     }
+}
+
+fn is_shell(program: &Program) -> bool {
+    matches!(program, Program::Bytecode(verified) if Language::named(&verified.module().language).is_some_and(|language| language.is_shell))
 }
 
 /// Starts the clock, and catches Ctrl-C from now on.
@@ -103,9 +110,9 @@ impl Driver<'_> {
             match self.run_slice(fuel) {
                 Stop::Paused | Stop::Trap => self.host.output.flush_if_stale(),
                 Stop::Waiting if self.host.input.is_overfull() => return Err(self.out_of_memory()),
-                Stop::Waiting => {
-                    self.host.wait(|| self.options.completes.then(|| vocabulary(&mut *self.machine)))
-                }
+                Stop::Waiting => self
+                    .host
+                    .wait(|| self.options.is_shell_conversation.then(|| vocabulary(&mut *self.machine))),
                 Stop::OutOfMemory => return Err(self.out_of_memory()),
                 Stop::Fault(fault) if fault.status() == Status::Refused as u8 => {
                     return Err(failure(Status::Refused, &fault));

@@ -31,9 +31,9 @@ pub struct RunOptions {
     /// Write the instructions of each call stack to a file, folded for flame-graph tools
     #[arg(long, value_name = "FILE")]
     pub(super) profile_folded: Option<PathBuf>,
-    /// Whether Tab completes at a prompt.
+    /// Whether this is a conversation in a command language, where Tab completes.
     #[arg(skip)]
-    pub completes: bool,
+    pub is_shell_conversation: bool,
 }
 
 /// What runs a machine.

@@ -21,11 +21,13 @@ pub struct Input {
     /// What follows the buffer, if not more bytes. It is given once, since a
     /// terminal can be read again after its end.
     ending: Option<io::Result<()>>,
+    /// Whether other programs read it too, so that nothing past a line's end may be taken.
+    pub is_shared: bool,
 }
 
 impl Input {
     pub(super) fn new(longest_line: usize) -> Self {
-        Self { buffer: Vec::new(), start: 0, searched: 0, longest_line, ending: None }
+        Self { buffer: Vec::new(), start: 0, searched: 0, longest_line, ending: None, is_shared: false }
     }
 
     /// Whether the unfinished line is already longer than the program could hold.
@@ -62,12 +64,17 @@ impl Input {
 
     /// Waits for more bytes, the end, or the alarm.
     pub(super) fn fill(&mut self, alarm: &Alarm) {
-        let mut bytes = vec![0; READ_BYTES];
+        let mut bytes = vec![0; if self.is_shared { 1 } else { READ_BYTES }];
         while !alarm.is_raised() {
             match system::read(&mut bytes, Alarm::PATIENCE) {
                 Ok(None) => continue,
                 Ok(Some(0)) => self.end(),
-                Ok(Some(count)) => self.supply(&bytes[..count]),
+                Ok(Some(count)) => {
+                    self.supply(&bytes[..count]);
+                    if self.is_shared && bytes[0] != b'\n' && self.buffer.len() <= self.longest_line {
+                        continue;
+                    }
+                }
                 Err(error) => self.ending = Some(Err(error)),
             }
             return;

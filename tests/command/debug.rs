@@ -103,3 +103,15 @@ fn history_is_capped() {
     let ended = folder.run("debug a.cpl --batch --max-history 64K -e continue");
     assert!(ended.says(0, &[]).output.contains("history is full at 64 KiB"));
 }
+
+#[test]
+fn clear_deletes_only_the_breakpoints_at_a_place() {
+    let folder = Folder::new();
+    folder.write("a.cpl", SUM);
+    let commands =
+        "break 2\nlog 2 x\nbreak 3\nbreak 4\nclear 2\ncontinue\nclear\ninfo breakpoints\nclear 2\n";
+    let ended = folder.feed("debug --batch a.cpl", commands);
+    assert!(ended.output.contains("deleted breakpoint 1\ndeleted breakpoint 2\n"), "{}", ended.output);
+    assert!(ended.output.ends_with("deleted breakpoint 3\nbreakpoint 4 at a.cpl:4\n"), "{}", ended.output);
+    assert!(ended.errors.contains("no breakpoint there"));
+}

@@ -170,3 +170,10 @@ fn stepping_back_over_a_host_program_does_not_run_it_again() {
     // Once for the source and once for the image.
     assert_eq!(folder.read("log"), b"ran\nran\n");
 }
+
+#[test]
+fn a_host_program_gets_the_input_that_cpl_has_not_read() {
+    let folder = folder_with("lib$Twice\ncat\n");
+    folder.write("lib.cpl", "let routine Twice[] be\n$( let x = 0\nRead[x]\nPrint[2 x] $)\n");
+    folder.feed("a.mcl", "21\nsecond\nthird").prints("42\nsecond\nthird");
+}

@@ -1,6 +1,6 @@
 //! The commands that set, change and list breakpoints.
 
-use coreloom_machine::{Site, Watch};
+use coreloom_machine::{Location, Site, Watch};
 
 use super::{Done, first_word, is_in_name, numbers};
 use crate::points::{Action, Definition, Place, Scope};
@@ -97,8 +97,7 @@ impl Debugger {
         if there.is_empty() {
             return self.add(Action::Break { place, temporary: false }, None, None);
         }
-        self.points.list.retain(|point| !there.contains(&point.number));
-        self.say_lines(there.iter().map(|number| format!("deleted breakpoint {number}")), "")
+        self.remove(&there)
     }
 
     fn chosen(&self, text: &str) -> Result<Vec<u32>, String> {
@@ -109,6 +108,29 @@ impl Debugger {
         let chosen = self.chosen(text)?;
         self.points.list.retain(|point| !chosen.contains(&point.number));
         Ok(())
+    }
+
+    /// Deletes the breakpoints and logs at a place, by whatever spelling they were set.
+    pub(super) fn clear(&mut self, text: &str) -> Done {
+        let place = self.place(text)?;
+        let line = |location: &Location| (location.source.name.clone(), location.line);
+        let wanted = place.resolve(self.machine())?.1.as_ref().map(line);
+        let is_there = |point: &Breakpoint| {
+            point.kind != BreakpointKind::Watch
+                && (point.subject == place.to_string()
+                    || (wanted.is_some() && point.location.as_ref().map(line) == wanted))
+        };
+        let there: Vec<u32> =
+            self.breakpoints().into_iter().filter(is_there).map(|point| point.number).collect();
+        if there.is_empty() {
+            return Err("there is no breakpoint there".into());
+        }
+        self.remove(&there)
+    }
+
+    fn remove(&mut self, numbers: &[u32]) -> Done {
+        self.points.list.retain(|point| !numbers.contains(&point.number));
+        self.say_lines(numbers.iter().map(|number| format!("deleted breakpoint {number}")), "")
     }
 
     pub(super) fn enable(&mut self, text: &str, enabled: bool) -> Done {
