@@ -61,7 +61,9 @@ fn control_c_stops_a_loop_of_host_programs_despite_an_on_unit() {
 fn a_host_program_has_the_terminal_and_may_outlive_control_c() {
     let folder = Folder::new();
     let mut terminal = converse(&folder);
-    terminal.type_at_prompt("sh -c \"echo $((6 * 7)); read n; echo $((n + 1))\"\r").expect("42\r\n");
+    terminal
+        .type_at_prompt("sh -c \"trap '' INT; echo $((6 * 7)); read n; echo $((n + 1))\"\r")
+        .expect("42\r\n");
     interrupt(&terminal.child);
     terminal.press("98\r").expect("99\r\n");
     terminal.leave();
