@@ -1,7 +1,7 @@
 //! A program's files.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use coreloom_machine::{FileRequest, Reply};
@@ -10,6 +10,7 @@ use coreloom_machine::{FileRequest, Reply};
 pub fn perform(path: &Path, request: FileRequest<'_>, largest: usize) -> io::Result<Reply> {
     let done = match request {
         FileRequest::Read => read(path, largest).map(Reply::Bytes),
+        FileRequest::ReadPart { from, most } => read_part(path, from, most.min(largest)).map(Reply::Bytes),
         FileRequest::Append(bytes) => return append(path, bytes).map(|()| Reply::Done),
         FileRequest::Replace(bytes) => return replace(path, bytes).map(|()| Reply::Done),
         FileRequest::Delete => fs::remove_file(path).map(|()| Reply::Done),
@@ -39,6 +40,15 @@ fn read(path: &Path, largest: usize) -> io::Result<Vec<u8>> {
     } else {
         Ok(bytes)
     }
+}
+
+fn read_part(path: &Path, from: u64, most: usize) -> io::Result<Vec<u8>> {
+    require_plain(path)?;
+    let mut file = File::open(path)?;
+    file.seek(SeekFrom::Start(from))?;
+    let mut bytes = Vec::with_capacity(most);
+    file.take(most as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 fn append(path: &Path, bytes: &[u8]) -> io::Result<()> {

@@ -109,8 +109,14 @@ fn reply(result: std::io::Result<Reply>) -> Reply {
 }
 
 fn time() -> Time {
-    let since_midnight = jiff::Zoned::now().time().duration_since(jiff::civil::Time::midnight());
-    Time { seconds_of_day: since_midnight.as_secs() as u32, processor: crate::system::processor_time() }
+    let now = jiff::Zoned::now();
+    Time {
+        seconds_of_day: now.time().duration_since(jiff::civil::Time::midnight()).as_secs() as u32,
+        year: now.year().unsigned_abs(),
+        day_of_year: now.day_of_year().unsigned_abs(),
+        since_epoch: now.timestamp().as_duration().unsigned_abs(),
+        processor: crate::system::processor_time(),
+    }
 }
 
 impl Host for RealHost<'_> {
@@ -146,6 +152,7 @@ impl Host for RealHost<'_> {
             }
             Request::File(path, request) => reply(files::perform(path.as_ref(), request, self.largest_file)),
             Request::Journal(request) => reply(self.journal.perform(request)),
+            Request::Teletype(_) => Reply::Failed(HostError("this host has no pseudo teletype".into())),
             Request::Time => Reply::Time(time()),
         }
     }

@@ -6,6 +6,8 @@
 use std::fmt;
 use std::time::Duration;
 
+use crate::{Heard, TeletypeRequest};
+
 /// One of the program's two output streams.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stream {
@@ -37,6 +39,8 @@ pub enum Request<'a> {
     /// Runs a program of the host's to its end. Answered by [`Reply::Pending`] while
     /// it runs, then by [`Reply::Ended`]; or by [`Reply::End`] if there is no such program.
     Run(Child<'a>),
+    /// Acts on the pseudo teletype.
+    Teletype(TeletypeRequest<'a>),
     /// Reads the clocks. Answered by [`Reply::Time`].
     Time,
 }
@@ -72,6 +76,13 @@ pub struct Ended {
 pub enum FileRequest<'a> {
     /// Answered by [`Reply::Bytes`].
     Read,
+    /// Answered by [`Reply::Bytes`]: fewer than `most` only at the end of the file.
+    ReadPart {
+        /// How many bytes are passed over.
+        from: u64,
+        /// How many are wanted.
+        most: usize,
+    },
     /// Adds to its end, creating it if need be.
     Append(&'a [u8]),
     /// Gives it new content, creating it if need be.
@@ -100,6 +111,12 @@ pub enum JournalRequest<'a> {
 pub struct Time {
     /// Since local midnight.
     pub seconds_of_day: u32,
+    /// The local year.
+    pub year: u16,
+    /// The local day of that year, from 1.
+    pub day_of_year: u16,
+    /// Since 1970 began at Greenwich.
+    pub since_epoch: Duration,
     /// The processor time used so far.
     pub processor: Duration,
 }
@@ -117,6 +134,8 @@ pub enum Reply {
     Names(Vec<String>),
     /// A child has ended.
     Ended(Box<Ended>),
+    /// News from the pseudo teletype.
+    Heard(Heard),
     /// What the clocks say.
     Time(Time),
     /// There is nothing, or nothing more, to read.

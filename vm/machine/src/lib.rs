@@ -9,6 +9,7 @@ mod inspect;
 mod memory_host;
 mod source;
 mod stop;
+mod teletype;
 
 pub use host::{
     Child, Ended, FileRequest, Host, HostError, Input, JournalRequest, Reply, Request, Stream, Time,
@@ -19,6 +20,7 @@ pub use inspect::{
 pub use memory_host::MemoryHost;
 pub use source::{Location, Source, Span};
 pub use stop::{Backtrace, Fault, Frame, Report, Stop};
+pub use teletype::{Heard, TeletypeRequest, Until};
 
 /// What a machine may use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

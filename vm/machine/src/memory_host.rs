@@ -28,6 +28,10 @@ impl MemoryHost {
     fn file(&mut self, path: &str, request: FileRequest<'_>) -> Reply {
         match request {
             FileRequest::Read => self.files.get(path).cloned().map_or(Reply::End, Reply::Bytes),
+            FileRequest::ReadPart { from, most } => self.files.get(path).map_or(Reply::End, |bytes| {
+                let rest = usize::try_from(from).ok().and_then(|from| bytes.get(from..)).unwrap_or_default();
+                Reply::Bytes(rest[..most.min(rest.len())].to_vec())
+            }),
             FileRequest::Append(bytes) => {
                 self.files.entry(path.to_owned()).or_default().extend_from_slice(bytes);
                 Reply::Done
@@ -59,7 +63,7 @@ impl Host for MemoryHost {
             Request::Write(Stream::Error, bytes) => self.errors.extend_from_slice(bytes),
             Request::ReadLine { .. } | Request::ReadKey => return self.next_line(),
             Request::File(path, request) => return self.file(path, request),
-            Request::Journal(_) | Request::Run(_) => return Reply::End,
+            Request::Journal(_) | Request::Run(_) | Request::Teletype(_) => return Reply::End,
             Request::Time => return Reply::Time(Time::default()),
         }
         Reply::Done
