@@ -61,6 +61,7 @@ impl<'a> Batch<'a> {
                 | Reply::Key(_)
                 | Reply::Names(_)
                 | Reply::Ended(_)
+                | Reply::Heard(_)
                 | Reply::Time(_) => return None,
             }
             // There is nothing running for Ctrl-C to stop.
