@@ -7,7 +7,7 @@ use clap::{Parser, Subcommand};
 use coreloom_source::printable;
 
 use crate::commands::Command;
-use crate::languages::Language;
+use crate::languages::Translator;
 use crate::loader::advice;
 use crate::system;
 
@@ -51,7 +51,8 @@ pub fn parse(mut words: Vec<OsString>) -> Command {
 fn protect_script_arguments(words: &mut Vec<OsString>) {
     let is_script = |word: &OsString| {
         let path = Path::new(word);
-        Language::of_file(path).map_or(!Language::is_source(path), |language| language.is_shell)
+        Translator::of_file(path)
+            .is_none_or(|it| matches!(it, Translator::Compiler(language) if language.is_shell))
             && system::is_script(path)
     };
     let first_file = words[..words.len() - 1].iter().position(|word| Path::new(word).is_file());

@@ -1,4 +1,4 @@
-//! The one table of languages. Adding a language is adding a row.
+//! The tables of languages and of assemblers. Adding either is adding a row.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -7,8 +7,12 @@ use clap::ValueEnum;
 use clap::builder::PossibleValue;
 use coreloom_bytecode::Module;
 use coreloom_engine::Runtime;
+use coreloom_image::Program;
 use coreloom_machine::Source;
 use coreloom_source::Diagnostic;
+
+use crate::failure::Failure;
+use crate::loader::{self, Linking, SourceFile};
 
 /// A module, unless an error stops the program from running, and what to tell its author.
 /// Errors that come with a module are of statements that fail only when they are reached.
@@ -49,7 +53,7 @@ pub struct Language {
 /// What joins the two languages, neither of which knows the other.
 const CPL_FOR_MCL: coreloom_mcl::OtherLanguage = coreloom_mcl::OtherLanguage {
     extensions: &[".cpl", ".loom"],
-    load: |name, bytes| crate::loader::library(coreloom_cpl::LANGUAGE, name, bytes),
+    load: |name, bytes| loader::library(coreloom_cpl::LANGUAGE, name, bytes),
     exporter: coreloom_cpl::EXPORTER,
 };
 
@@ -99,26 +103,79 @@ pub const LANGUAGES: &[Language] = &[
     },
 ];
 
+/// What the command needs of an assembler, whose programs are for a machine of their own.
+#[derive(Clone, Copy)]
+pub struct Assembler {
+    /// Its name on the command line.
+    pub name: &'static str,
+    /// Its files' extensions.
+    pub extensions: &'static [&'static str],
+    /// What `--with` may name for it.
+    pub libraries: &'static [&'static str],
+    /// Assembles and links some files. It prints nothing.
+    pub assemble: fn(&[SourceFile<'_>], &Linking) -> Result<Program, Failure>,
+}
+
+/// Every assembler.
+pub const ASSEMBLERS: &[Assembler] = &[Assembler {
+    name: coreloom_arpas::LANGUAGE,
+    extensions: &[coreloom_arpas::LANGUAGE],
+    libraries: &[coreloom_cp::NAME],
+    assemble: loader::arpas::assemble,
+}];
+
+/// What makes a program of a source file.
+#[derive(Clone, Copy)]
+pub enum Translator {
+    Compiler(Language),
+    Assembler(Assembler),
+}
+
+impl Translator {
+    fn all() -> impl Iterator<Item = Self> {
+        LANGUAGES.iter().copied().map(Self::Compiler).chain(ASSEMBLERS.iter().copied().map(Self::Assembler))
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Compiler(language) => language.name,
+            Self::Assembler(assembler) => assembler.name,
+        }
+    }
+
+    fn own_extensions(self) -> Vec<&'static str> {
+        match self {
+            Self::Compiler(language) => vec![language.name],
+            Self::Assembler(assembler) => assembler.extensions.to_vec(),
+        }
+    }
+
+    /// What `--language` may name.
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        Self::all().map(Self::name)
+    }
+
+    /// The extensions of all source files.
+    pub fn extensions() -> impl Iterator<Item = &'static str> {
+        Self::all().flat_map(Self::own_extensions)
+    }
+
+    /// The one of this name, in any letter case.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::all().find(|translator| translator.name().eq_ignore_ascii_case(name))
+    }
+
+    /// The one that a file's extension names.
+    pub fn of_file(path: &Path) -> Option<Self> {
+        let extension = path.extension()?;
+        Self::all().find(|it| it.own_extensions().iter().any(|own| extension.eq_ignore_ascii_case(own)))
+    }
+}
+
 impl Language {
     /// The language of this name, in any letter case.
     pub fn named(name: &str) -> Option<Self> {
         LANGUAGES.iter().copied().find(|language| language.name.eq_ignore_ascii_case(name))
-    }
-
-    /// The language that a file's extension names.
-    pub fn of_file(path: &Path) -> Option<Self> {
-        Self::named(path.extension()?.to_str()?)
-    }
-
-    /// Whether a file's extension names a language, or the assembler.
-    pub fn is_source(path: &Path) -> bool {
-        path.extension()
-            .is_some_and(|extension| Self::names().any(|name| extension.eq_ignore_ascii_case(name)))
-    }
-
-    /// The names of all languages, and of the assembler.
-    pub fn names() -> impl Iterator<Item = &'static str> {
-        LANGUAGES.iter().map(|language| language.name).chain([coreloom_arpas::LANGUAGE])
     }
 }
 

@@ -8,8 +8,8 @@ use coreloom_image::Program;
 use coreloom_machine::Source;
 
 use crate::failure::{Failure, Outcome, Status};
-use crate::languages::Language;
-use crate::loader::{self, Loader, Purpose};
+use crate::languages::Translator;
+use crate::loader::{self, Linking, Loader, Purpose};
 use crate::messages;
 
 /// Compile a program to an image, which runs without its source
@@ -74,9 +74,8 @@ impl Build {
                 self.loader.load_for(Purpose::Building, file)
             }
             files => {
-                let options =
-                    coreloom_arpas::Options { origins: self.origin.clone(), start: self.start.clone() };
-                self.loader.link(files, &options)
+                let (origins, start) = (self.origin.clone(), self.start.clone());
+                self.loader.link(files, Linking { origins, start, ..self.loader.linking() })
             }
         }
     }
@@ -90,7 +89,7 @@ impl Build {
         let victim = if self.files.iter().any(|file| file.canonicalize().is_ok_and(|input| input == existing))
         {
             "its own source"
-        } else if Language::is_source(&existing) {
+        } else if Translator::of_file(&existing).is_some() {
             "a source file"
         } else {
             return Ok(());

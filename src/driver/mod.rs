@@ -18,7 +18,7 @@ use coreloom_source::{printable, render_fault};
 
 use crate::failure::{Failure, Outcome, Status};
 use crate::host::{Alarm, RealHost, Vocabulary};
-use crate::languages::Language;
+use crate::languages::{Language, Translator};
 use crate::messages;
 pub use options::{MachineOptions, RunOptions, Runner, parse_size};
 use profile::Profile;
@@ -63,7 +63,7 @@ pub fn catch_alarm(timeout: Option<Duration>) -> Result<Alarm, Failure> {
 /// It is made before the run, so that a wrong name does not waste one.
 fn create_folded(path: &Path, program: &Path) -> Result<File, Failure> {
     let is_program = path.canonicalize().is_ok_and(|path| program.canonicalize().is_ok_and(|it| it == path));
-    if is_program || Language::is_source(path) {
+    if is_program || Translator::of_file(path).is_some() {
         return Err(Failure::file(path, "the profile would be written over a program")
             .help("give --profile-folded a name such as `stacks.folded`"));
     }

@@ -8,7 +8,7 @@ use coreloom_source::did_you_mean;
 
 use crate::commands::Command;
 use crate::failure::Failure;
-use crate::languages::Language;
+use crate::languages::Translator;
 use crate::messages;
 
 /// The most names of a folder that are compared, so that a huge one delays no error.
@@ -31,13 +31,13 @@ pub fn unreadable(path: &Path, error: &io::Error) -> Failure {
 
 /// Neither a file's name nor `--language` says what it holds.
 pub fn no_language(path: &Path) -> Failure {
-    let names = Language::names().collect::<Vec<_>>().join("|");
+    let names = Translator::names().collect::<Vec<_>>().join("|");
     let option = format!("name the language with `--language {names}`");
     let Some(extension) = path.extension().map(|extension| extension.to_string_lossy()) else {
         return Failure::file(path, "there is no extension to tell its language").help(option);
     };
     let failure = Failure::file(path, format_args!("no language has the extension `.{extension}`"));
-    match did_you_mean(&extension, Language::names()) {
+    match did_you_mean(&extension, Translator::extensions()) {
         Some(meant) => failure.help(format_args!("rename the file to end in `.{meant}`, or {option}")),
         None => failure.help(option),
     }
@@ -45,7 +45,7 @@ pub fn no_language(path: &Path) -> Failure {
 
 /// The source or image that `path` would name with the right extension.
 pub fn with_known_extension(path: &Path) -> Option<PathBuf> {
-    let extensions = Language::names().chain([coreloom_image::EXTENSION]);
+    let extensions = Translator::extensions().chain([coreloom_image::EXTENSION]);
     extensions.map(|extension| path.with_extension(extension)).find(|candidate| candidate.is_file())
 }
 

@@ -3,7 +3,7 @@
 //! A file is an image if it begins with the magic, whatever its name.
 
 pub mod advice;
-mod assembly;
+pub mod arpas;
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -20,15 +20,56 @@ use coreloom_sds940::UserMachine;
 use coreloom_source::{Diagnostic, MAX_SOURCE_BYTES, Severity};
 
 use crate::failure::{Failure, Status};
-use crate::languages::{Language, Setting};
+use crate::languages::{ASSEMBLERS, Assembler, Language, Setting, Translator};
 use crate::messages;
 
 /// The options that say how files are read.
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct Loader {
     /// The language of the source, if its extension does not say
-    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = PossibleValuesParser::new(Language::names()))]
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = PossibleValuesParser::new(Translator::names()))]
     language: Option<String>,
+    /// A library to assemble the source with: `cp` is the Compiler Package, for ARPAS
+    #[arg(long, value_name = "LIBRARY", ignore_case = true, value_parser = PossibleValuesParser::new(libraries()))]
+    with: Option<String>,
+}
+
+fn libraries() -> impl Iterator<Item = &'static str> {
+    ASSEMBLERS.iter().flat_map(|assembler| assembler.libraries).copied()
+}
+
+/// A file's name and contents.
+pub struct SourceFile<'a> {
+    pub path: &'a Path,
+    pub bytes: Vec<u8>,
+}
+
+impl<'a> SourceFile<'a> {
+    fn read(path: &'a Path) -> Result<Self, Failure> {
+        Ok(Self { path, bytes: read(path).map_err(|error| advice::unreadable(path, &error))? })
+    }
+}
+
+/// What the command line asks of an assembler.
+#[derive(Default)]
+pub struct Linking {
+    /// `--with`, in lower case.
+    pub library: Option<String>,
+    /// Each `--origin`.
+    pub origins: Vec<String>,
+    /// `--start`.
+    pub start: Option<String>,
+}
+
+impl Linking {
+    fn check_library(&self, offered: &[&str], path: &Path) -> Result<(), Failure> {
+        match self.library.as_deref().filter(|name| !offered.contains(name)) {
+            Some(name) => {
+                Err(Failure::file(path, format_args!("its language has no library `{name}` (--with)")))
+            }
+            None => Ok(()),
+        }
+    }
 }
 
 /// Why a file is loaded, which decides what becomes of a statement that would fail only when reached.
@@ -55,48 +96,71 @@ impl Loader {
         Ok(program)
     }
 
-    /// Assembles and links ARPAS files.
-    pub fn link(&self, paths: &[PathBuf], options: &coreloom_arpas::Options) -> Result<Program, Failure> {
-        let mut files = Vec::new();
-        for path in paths {
-            if !self.is_assembly(path) {
-                return Err(Failure::file(
-                    path,
-                    "only ARPAS sources can be linked, or given an origin or a start",
-                )
-                .help("if this is one, add `--language arpas`"));
-            }
-            files.push((path.as_path(), read(path).map_err(|error| advice::unreadable(path, &error))?));
-        }
-        assembly::assemble(&files, options)
-    }
-
-    fn language_of<'a>(&'a self, path: &'a Path) -> Option<&'a str> {
-        self.language.as_deref().or_else(|| path.extension()?.to_str())
-    }
-
-    fn is_assembly(&self, path: &Path) -> bool {
-        self.language_of(path).is_some_and(|name| name.eq_ignore_ascii_case(coreloom_arpas::LANGUAGE))
-    }
-
     /// As [`load`](Self::load), but gives the text of the warnings.
     pub fn load_quietly(&self, purpose: Purpose, path: &Path) -> Result<(Program, String), Failure> {
-        let bytes = read(path).map_err(|error| advice::unreadable(path, &error))?;
+        self.translate(purpose, SourceFile::read(path)?)
+    }
+
+    /// The program in an image or source that has been read, and the text of the warnings. Nothing is printed.
+    pub fn translate(&self, purpose: Purpose, file: SourceFile<'_>) -> Result<(Program, String), Failure> {
+        let SourceFile { path, bytes } = &file;
+        let is_image = coreloom_image::is_image(bytes);
         let named_as_image = path
             .extension()
             .is_some_and(|extension| extension.eq_ignore_ascii_case(coreloom_image::EXTENSION));
-        match self.language_of(path).and_then(Language::named) {
-            _ if self.is_assembly(path) && !coreloom_image::is_image(&bytes) => Ok((
-                assembly::assemble(&[(path, bytes)], &coreloom_arpas::Options::default())?,
-                String::new(),
-            )),
-            Some(language) if !coreloom_image::is_image(&bytes) => compile(language, purpose, path, &bytes),
-            None if !coreloom_image::is_image(&bytes) && !named_as_image => Err(advice::no_language(path)),
-            _ => coreloom_image::decode(&bytes)
-                .map(|program| (program, String::new()))
-                .map_err(|error| Failure::file(path, error)),
-        }
+        let program = match self.translator(path).filter(|_| !is_image) {
+            Some(Translator::Assembler(assembler)) => assemble(assembler, &[file], &self.linking())?,
+            Some(Translator::Compiler(language)) => {
+                self.linking().check_library(&[], path)?;
+                return compile(language, purpose, path, bytes);
+            }
+            None if is_image || named_as_image => {
+                coreloom_image::decode(bytes).map_err(|error| Failure::file(path, error))?
+            }
+            None => return Err(advice::no_language(path)),
+        };
+        Ok((program, String::new()))
     }
+
+    /// Assembles and links one or more files, all for one assembler.
+    pub fn link(&self, paths: &[PathBuf], linking: Linking) -> Result<Program, Failure> {
+        let assembler = self.assembler(&paths[0])?;
+        let file = |path| match self.assembler(path)?.name {
+            name if name == assembler.name => SourceFile::read(path),
+            name => {
+                Err(Failure::file(path, format_args!("`{name}` cannot be linked with `{}`", assembler.name)))
+            }
+        };
+        let files: Vec<_> = paths.iter().map(PathBuf::as_path).map(file).collect::<Result<_, _>>()?;
+        assemble(assembler, &files, &linking)
+    }
+
+    /// What these options ask of an assembler.
+    pub fn linking(&self) -> Linking {
+        Linking { library: self.with.as_deref().map(str::to_ascii_lowercase), ..Linking::default() }
+    }
+
+    fn translator(&self, path: &Path) -> Option<Translator> {
+        self.language.as_deref().map_or_else(|| Translator::of_file(path), Translator::named)
+    }
+
+    fn assembler(&self, path: &Path) -> Result<Assembler, Failure> {
+        if let Some(Translator::Assembler(assembler)) = self.translator(path) {
+            return Ok(assembler);
+        }
+        let names = ASSEMBLERS.iter().map(|assembler| assembler.name).collect::<Vec<_>>();
+        let kinds = names.join(" or ").to_ascii_uppercase();
+        Err(Failure::file(
+            path,
+            format_args!("only {kinds} sources can be linked, or given an origin or a start"),
+        )
+        .help(format_args!("if this is one, add `--language {}`", names.join("|"))))
+    }
+}
+
+fn assemble(assembler: Assembler, files: &[SourceFile<'_>], linking: &Linking) -> Result<Program, Failure> {
+    linking.check_library(assembler.libraries, files[0].path)?;
+    (assembler.assemble)(files, linking)
 }
 
 /// Stops one byte past the largest file, so that an endless one is refused for its size.

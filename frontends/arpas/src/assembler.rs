@@ -98,13 +98,28 @@ pub struct Unit {
     pub start: Option<(Expression, Origin)>,
     pub location: u32,
     pub errors: Vec<Diagnostic>,
+    /// The opcodes and macros that it defined or inherited.
+    pub operations: HashMap<String, Operation>,
+    /// The opcodes that it used and did not have.
+    pub unknown_opcodes: Vec<String>,
+}
+
+/// What a file is assembled with.
+pub struct Surroundings<'a> {
+    /// Its index among all the files.
+    pub source: usize,
+    pub location: u32,
+    /// The files before it with which it shares its external symbols.
+    pub earlier: &'a [Unit],
+    /// Symbols from elsewhere, which yield to those.
+    pub outer: &'a HashMap<String, u32>,
+    pub operations: HashMap<String, Operation>,
 }
 
 pub struct Assembler<'a> {
     pub unit: Unit,
-    /// The files before this one.
     earlier: &'a [Unit],
-    pub operations: HashMap<String, Operation>,
+    outer: &'a HashMap<String, u32>,
     pub frames: Vec<Frame>,
     pub radix: u32,
     /// The statement in hand.
@@ -123,15 +138,13 @@ pub fn external(units: &[Unit], name: &str) -> Option<u32> {
         .map(|symbol| symbol.value)
 }
 
-/// Assembles the file that comes after some others, from a location.
-pub fn assemble(text: &str, location: u32, earlier: &[Unit]) -> Unit {
-    let line =
-        Line { address: 0, source: earlier.len() as u32, line: 1, span: Span::default(), is_first: false };
-    let (unit, operations) = (Unit { location, ..Unit::default() }, HashMap::new());
+pub fn assemble(text: &str, surroundings: Surroundings<'_>) -> Unit {
+    let Surroundings { source, location, earlier, outer, operations } = surroundings;
+    let line = Line { address: 0, source: source as u32, line: 1, span: Span::default(), is_first: false };
     let mut assembler = Assembler {
-        unit,
+        unit: Unit { location, operations, ..Unit::default() },
         earlier,
-        operations,
+        outer,
         frames: Vec::new(),
         radix: 10,
         span: Span::default(),
@@ -151,6 +164,10 @@ impl Assembler<'_> {
         // A repeat starts at its end, where its next turn is decided.
         let index = if repeat.is_some() { statements.len() } else { 0 };
         self.frames.push(Frame { statements, index, call, repeat, branches: Vec::new() });
+    }
+
+    pub fn source(&self) -> u32 {
+        self.line.source
     }
 
     pub fn call(&self) -> Option<&Rc<Call>> {
@@ -248,7 +265,7 @@ impl Assembler<'_> {
         }
         let text = self.rewritten(&statement.text)?;
         self.spend(text.len());
-        let is_replaced = |name: &str| self.operations.contains_key(name);
+        let is_replaced = |name: &str| self.unit.operations.contains_key(name);
         let parts: Vec<&str> = statement::in_line(&text, &is_replaced).map(|(_, part)| part).collect();
         if parts.len() <= 1 {
             let fields = parts.first().map(|part| statement::fields_with(part, &is_replaced));
@@ -264,7 +281,7 @@ impl Assembler<'_> {
     fn assemble(&mut self, fields: &Fields<'_>) -> Result<()> {
         let name = fields.opcode.trim_end_matches('*');
         let built_in = || mnemonic(name).map(|(word, field)| Operation::Instruction(word, field));
-        let Some(operation) = self.operations.get(name).cloned().or_else(built_in) else {
+        let Some(operation) = self.unit.operations.get(name).cloned().or_else(built_in) else {
             return self.directive(fields);
         };
         // The word is made whatever its label's fate, so that later locations are right.
@@ -288,9 +305,12 @@ impl Assembler<'_> {
             .map(|argument| unwrapped(argument).unwrap_or(argument).to_owned())
             .collect();
         self.spend(size_of_val(arguments.as_slice()));
-        let serial = self.earlier.len() * MAX_STATEMENTS + self.statements;
+        let serial = self.source() as usize * MAX_STATEMENTS + self.statements;
+        // An error is shown in this file, so the statements of another file's macro stand at the call.
+        let at_call = |statement: &Statement| Statement { span: self.span, ..statement.clone() };
+        let is_own = called.source == self.source();
         self.push(
-            called.body.clone(),
+            if is_own { called.body.clone() } else { called.body.iter().map(at_call).collect() },
             Some(Rc::new(Call { called, name: name.to_owned(), arguments, serial, depth, span: self.span })),
             None,
         );
@@ -362,6 +382,7 @@ impl Assembler<'_> {
     pub fn evaluate(&self, text: &str) -> Result<u32> {
         self.parse(text)?.value(|name| {
             external(self.earlier, name)
+                .or_else(|| self.outer.get(name).copied())
                 .ok_or_else(|| format!("`{name}` must be defined before this statement"))
         })
     }

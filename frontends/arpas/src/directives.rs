@@ -85,7 +85,10 @@ impl Assembler<'_> {
             unknown if mnemonic(&fields.label).is_some() => {
                 return Err(format!("`{unknown:.30}` is not an opcode; what starts in column 1 is a label"));
             }
-            unknown => return Err(format!("`{unknown:.30}` is not an opcode, directive or macro")),
+            unknown => {
+                self.unit.unknown_opcodes.push(unknown.to_owned());
+                return Err(format!("`{unknown:.30}` is not an opcode, directive or macro"));
+            }
         }
         Ok(())
     }
@@ -108,7 +111,7 @@ impl Assembler<'_> {
 
     fn define_opcode(&mut self, name: &str, operand: &str, is_programmed: bool) -> Result<()> {
         let word = self.evaluate(split(operand).first().unwrap_or(&""))?;
-        self.operations.insert(name.to_owned(), Operation::Instruction(word, Field::Optional));
+        self.unit.operations.insert(name.to_owned(), Operation::Instruction(word, Field::Optional));
         if is_programmed {
             self.unit.operators.push((name.to_owned(), word));
             let branch = self.word(Expression::constant(self.unit.location));
@@ -180,9 +183,15 @@ impl Assembler<'_> {
         let [dummy, generator] =
             [0, 1].map(|index| parts.get(index).map_or_else(String::new, |name| name.to_ascii_uppercase()));
         let generated = parts.get(2).map_or(Ok(0), |count| self.count(count))?;
-        self.operations.insert(
+        self.unit.operations.insert(
             checked(label)?.to_owned(),
-            Operation::Macro(Rc::new(Macro { dummy, generator, generated, body: body.into() })),
+            Operation::Macro(Rc::new(Macro {
+                source: self.source(),
+                dummy,
+                generator,
+                generated,
+                body: body.into(),
+            })),
         );
         Ok(())
     }
@@ -213,7 +222,7 @@ impl Assembler<'_> {
     /// A statement in a branch that is not taken.
     pub fn skipped(&mut self, fields: &Fields<'_>) -> Result<()> {
         let is_conditional = matches!(fields.opcode.as_str(), "IF" | "ELSF" | "ELSE" | "ENDF")
-            && !self.operations.contains_key(&fields.opcode);
+            && !self.unit.operations.contains_key(&fields.opcode);
         if is_conditional { self.condition(fields) } else { Ok(()) }
     }
 

@@ -7,11 +7,13 @@
 mod assembler;
 mod directives;
 mod expression;
+mod library;
 mod link;
 mod macros;
 mod statement;
 
-pub use link::{Assembly, Options, assemble};
+pub use library::{Declared, Library, LibraryFile, Parameter};
+pub use link::{Assembly, Options, assemble, assemble_with};
 
 /// The name by which the command knows the language, and its files' extension.
 pub const LANGUAGE: &str = "arpas";

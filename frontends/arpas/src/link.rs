@@ -1,5 +1,6 @@
 //! Joining files: external and later symbols, literals, and the start.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
@@ -7,12 +8,13 @@ use coreloom_machine::Source;
 use coreloom_sds940::{ADDRESS_MASK, Program, Symbol};
 use coreloom_source::{Diagnostic, did_you_mean};
 
-use crate::assembler::{self, Unit, Word, external};
+use crate::assembler::{self, Surroundings, Unit, Word, external};
 use crate::expression::{Expression, Result, Setting};
+use crate::library::{Declared, Library, Parameter};
 use crate::macros::is_generated;
 
 /// Where a program is laid, above the words that the hardware and the POPs use.
-const FIRST_LOCATION: u32 = 0o240;
+pub const FIRST_LOCATION: u32 = 0o240;
 
 /// Where files are laid and the program starts. Each is an expression of ARPAS.
 #[derive(Clone, Debug, Default)]
@@ -28,8 +30,12 @@ pub struct Options {
 pub struct Assembly {
     /// Unless there is an error.
     pub program: Option<Program>,
-    /// For each file.
+    /// The library's files, then the program's.
+    pub sources: Vec<Arc<Source>>,
+    /// For each of those.
     pub diagnostics: Vec<Vec<Diagnostic>>,
+    /// The opcodes and symbols that were used and never defined.
+    pub unknown_names: Vec<String>,
 }
 
 /// Assembles and links some files.
@@ -37,38 +43,42 @@ pub struct Assembly {
 /// # Errors
 /// What is wrong with the options.
 pub fn assemble(sources: &[Arc<Source>], options: &Options) -> std::result::Result<Assembly, String> {
+    assemble_with(&Library::NONE, sources, options)
+}
+
+/// Assembles some files after a library's, and links them all.
+///
+/// # Errors
+/// What is wrong with the options.
+pub fn assemble_with(
+    library: &Library,
+    sources: &[Arc<Source>],
+    options: &Options,
+) -> std::result::Result<Assembly, String> {
     if options.origins.len() > sources.len() {
         return Err("there are more origins than files".into());
     }
-    let mut units: Vec<Unit> = Vec::new();
-    let mut first = FIRST_LOCATION;
-    for (index, source) in sources.iter().enumerate() {
-        let origin = options.origins.get(index).map(|origin| address(origin, &units)).transpose()?;
-        let location = origin.unwrap_or(units.last().map_or(FIRST_LOCATION, |unit| unit.location));
-        first = if index == 0 { location } else { first };
-        units.push(assembler::assemble(&source.text, location, &units));
+    // What the program asks of the library is known only once it has been assembled with it.
+    let mut files = Files::assemble(library, (library.switches)(&Declared(&[])), sources, options)?;
+    let switches = (library.switches)(&Declared(&files.program));
+    if switches != files.switches {
+        files = Files::assemble(library, switches, sources, options)?;
     }
-    let mut linker = Linker {
-        units: &units,
-        words: BTreeMap::new(),
-        literals: HashMap::new(),
-        program: Program::default(),
-    };
-    linker.program.start = (first & ADDRESS_MASK) as u16;
-    let diagnostics: Vec<_> = units.iter().map(|unit| linker.link(unit)).collect();
-    let mut program = linker.finish(sources);
+    let mut linker = Linker::new(&files);
+    let diagnostics = linker.link_all(library);
+    let (sources, unknown_names) =
+        (library.sources().chain(sources.iter().cloned()).collect::<Vec<_>>(), linker.unknown_names.take());
+    let mut program = linker.finish(&sources);
     let is_sound = diagnostics.iter().all(Vec::is_empty);
     if let Some(start) = options.start.as_ref().filter(|_| is_sound) {
-        program.start = address(start, &units)? as u16;
+        program.start = address(start, &files.program, &files.public(library))? as u16;
     }
-    Ok(Assembly { program: is_sound.then_some(program), diagnostics })
+    Ok(Assembly { program: is_sound.then_some(program), sources, diagnostics, unknown_names })
 }
 
 /// The value of an option.
-fn address(text: &str, units: &[Unit]) -> Result<u32> {
-    let symbol = |name: &str| {
-        external(units, name).or_else(|| units.iter().find_map(|unit| Some(unit.symbols.get(name)?.value)))
-    };
+fn address(text: &str, units: &[Unit], outer: &HashMap<String, u32>) -> Result<u32> {
+    let symbol = |name: &str| Declared(units).value(name).or_else(|| outer.get(name).copied());
     let value = Expression::parse(text, &Setting { location: 0, radix: 10, symbol: &symbol })?
         .value(|name| Err(format!("`{name}` is not defined")))?;
     Some(value)
@@ -76,29 +86,130 @@ fn address(text: &str, units: &[Unit]) -> Result<u32> {
         .ok_or_else(|| format!("`{text}` is past address 37777B"))
 }
 
+/// Every file, assembled and not yet linked.
+struct Files {
+    library: Vec<Unit>,
+    program: Vec<Unit>,
+    switches: HashMap<String, u32>,
+    /// Where the program's first file is laid.
+    first: u32,
+}
+
+impl Files {
+    fn assemble(
+        library: &Library,
+        switches: HashMap<String, u32>,
+        sources: &[Arc<Source>],
+        options: &Options,
+    ) -> Result<Self> {
+        let units = library.assemble(&switches);
+        let first = units.last().map_or(FIRST_LOCATION, |unit| unit.location);
+        let mut files = Self { library: units, program: Vec::new(), switches, first };
+        let outer = files.public(library);
+        for (index, source) in sources.iter().enumerate() {
+            let earlier = &files.program;
+            let origin =
+                options.origins.get(index).map(|origin| address(origin, earlier, &outer)).transpose()?;
+            let location = origin.unwrap_or(earlier.last().map_or(first, |unit| unit.location));
+            files.first = if index == 0 { location } else { files.first };
+            let operations = files.library.first().map(|unit| unit.operations.clone()).unwrap_or_default();
+            let surroundings = Surroundings {
+                source: files.library.len() + index,
+                location,
+                earlier,
+                outer: &outer,
+                operations,
+            };
+            files.program.push(assembler::assemble(&source.text, surroundings));
+        }
+        Ok(files)
+    }
+
+    fn all(&self) -> impl Iterator<Item = &Unit> {
+        self.library.iter().chain(&self.program)
+    }
+
+    /// What the library's files see besides their own symbols.
+    fn private(&self, library: &Library) -> HashMap<String, u32> {
+        let mut symbols = self.switches.clone();
+        symbols.extend(externals(&self.library).chain(library.arguments(&Declared(&self.program))));
+        symbols
+    }
+
+    /// What the program's files see besides their own symbols.
+    fn public(&self, library: &Library) -> HashMap<String, u32> {
+        let (mut symbols, private) = (self.switches.clone(), self.private(library));
+        symbols.extend(
+            library.public(|name| private.get(name).copied()).into_iter().chain(externals(&self.program)),
+        );
+        symbols
+    }
+}
+
+fn externals(units: &[Unit]) -> impl Iterator<Item = (String, u32)> {
+    let symbols = units.iter().flat_map(|unit| &unit.symbols);
+    symbols.filter(|(_, symbol)| symbol.is_external).map(|(name, symbol)| (name.clone(), symbol.value))
+}
+
 struct Linker<'a> {
-    units: &'a [Unit],
+    files: &'a Files,
+    /// What the file in hand sees besides its own symbols.
+    outer: HashMap<String, u32>,
     words: BTreeMap<u16, u32>,
     /// The address of each value.
     literals: HashMap<u32, u32>,
     program: Program,
+    unknown_names: RefCell<Vec<String>>,
 }
 
-impl Linker<'_> {
+impl<'a> Linker<'a> {
+    fn new(files: &'a Files) -> Self {
+        Self {
+            files,
+            outer: HashMap::new(),
+            words: BTreeMap::new(),
+            literals: HashMap::new(),
+            program: Program { start: (files.first & ADDRESS_MASK) as u16, ..Program::default() },
+            unknown_names: RefCell::new(files.all().flat_map(|unit| unit.unknown_opcodes.clone()).collect()),
+        }
+    }
+
+    /// Gives each file's errors. A missing parameter is the program's error, not that of each use in the library.
+    fn link_all(&mut self, library: &Library) -> Vec<Vec<Diagnostic>> {
+        let files = self.files;
+        self.outer = files.private(library);
+        let end = files.program.first().and_then(|unit| unit.start.as_ref()).map(|(_, origin)| origin.span);
+        let mut missing = Vec::new();
+        for Parameter { names, purpose } in library.parameters {
+            self.outer.entry(names[0].to_owned()).or_insert_with(|| {
+                let message = format!("the program must define `{}`, {purpose}", names[0]);
+                missing.push(Diagnostic::error(end.unwrap_or_default(), message));
+                0
+            });
+        }
+        let mut diagnostics: Vec<_> = files.library.iter().map(|unit| self.link(unit)).collect();
+        self.outer = files.public(library);
+        for unit in &files.program {
+            diagnostics.push([self.link(unit), std::mem::take(&mut missing)].concat());
+        }
+        if let Some(address) = library.free_address.and_then(|name| external(&files.library, name)) {
+            self.words.insert(address as u16, self.next_literal());
+        }
+        diagnostics
+    }
+
     fn value(&self, unit: &Unit, expression: &Expression) -> Result<u32> {
         expression.value(|name| {
-            unit.symbols
-                .get(name)
-                .map(|symbol| symbol.value)
-                .or_else(|| external(self.units, name))
-                .ok_or_else(|| {
-                    let mut names: Vec<&str> =
-                        unit.symbols.keys().map(String::as_str).take(ADDRESS_MASK as usize).collect();
-                    names.sort_unstable();
-                    let advice = did_you_mean(name, names)
-                        .map_or_else(String::new, |near| format!("; there is a `{near}`"));
-                    format!("`{name}` is not defined{advice}")
-                })
+            let own = unit.symbols.get(name).map(|symbol| symbol.value);
+            own.or_else(|| self.outer.get(name).copied()).ok_or_else(|| {
+                self.unknown_names.borrow_mut().push(name.to_owned());
+                let mut names: Vec<&str> =
+                    unit.symbols.keys().map(String::as_str).take(ADDRESS_MASK as usize).collect();
+                names.sort_unstable();
+                let advice = did_you_mean(name, names)
+                    .map_or_else(String::new, |near| format!("; there is a `{near}`"));
+                format!("`{name}` is not defined{advice}")
+            })
         })
     }
 
@@ -111,9 +222,12 @@ impl Linker<'_> {
     }
 
     /// Literals follow the highest file, one for each value.
+    fn next_literal(&self) -> u32 {
+        self.files.all().map(|unit| unit.location).max().unwrap_or(0) + self.literals.len() as u32
+    }
+
     fn literal(&mut self, value: u32) -> Result<u32> {
-        let next =
-            self.units.iter().map(|unit| unit.location).max().unwrap_or(0) + self.literals.len() as u32;
+        let next = self.next_literal();
         let address = *self.literals.entry(value).or_insert(next);
         if address == next { self.put(address, value).map(|()| address) } else { Ok(address) }
     }
@@ -149,9 +263,14 @@ impl Linker<'_> {
     }
 
     fn finish(self, sources: &[Arc<Source>]) -> Program {
-        let Self { units, words, mut program, .. } = self;
-        let symbols = units.iter().flat_map(|unit| &unit.symbols).filter(|(name, _)| !is_generated(name));
-        program.symbols = symbols
+        let Self { files, words, mut program, .. } = self;
+        // To the debugger, a name that both have is the program's.
+        let is_hidden = |name: &str| Declared(&files.program).value(name).is_some();
+        let library =
+            files.library.iter().flat_map(|unit| &unit.symbols).filter(|(name, _)| !is_hidden(name));
+        program.symbols = library
+            .chain(files.program.iter().flat_map(|unit| &unit.symbols))
+            .filter(|(name, _)| !is_generated(name))
             .map(|(name, symbol)| Symbol {
                 name: name.clone(),
                 value: symbol.value,
@@ -160,7 +279,7 @@ impl Linker<'_> {
             .collect();
         program.symbols.sort_by(|left, right| (left.order(), &left.name).cmp(&(right.order(), &right.name)));
         program.lines.sort_by_key(|line| line.address);
-        program.operators = units.iter().flat_map(|unit| unit.operators.clone()).collect();
+        program.operators = files.all().flat_map(|unit| unit.operators.clone()).collect();
         Program { words: words.into_iter().collect(), sources: sources.to_vec(), ..program }
     }
 }

@@ -16,6 +16,8 @@ const MAX_NESTING: usize = 32;
 
 #[derive(Debug)]
 pub struct Macro {
+    /// The index of the file that defines it.
+    pub source: u32,
     /// Each is empty if the macro has none.
     pub dummy: String,
     pub generator: String,
@@ -36,12 +38,22 @@ pub struct Call {
     pub span: Span,
 }
 
+impl Call {
+    /// An argument, or one of its characters. Both are counted from 1.
+    fn argument(&self, number: i32, column: Option<i32>) -> Option<String> {
+        let index = |count: i32| usize::try_from(count - 1).ok();
+        let whole = self.arguments.get(index(number)?)?;
+        column
+            .map_or_else(|| Some(whole.clone()), |column| whole.chars().nth(index(column)?).map(String::from))
+    }
+}
+
 /// Whether a symbol is one that a macro generated.
 pub fn is_generated(name: &str) -> bool {
     name.starts_with("GEN0X")
 }
 
-/// Replaces `D(e)`, `G(e)` and `($e)`, and drops a period that touches one.
+/// Replaces `D(e)`, `D(e$c)`, `G(e)` and `($e)`, and drops a period that touches one.
 pub fn rewrite(text: &str, assembler: &Assembler<'_>, depth: usize) -> Result<String> {
     if depth > MAX_NESTING {
         return Err(format!("subscripts are nested more than {MAX_NESTING} deep"));
@@ -66,14 +78,19 @@ pub fn rewrite(text: &str, assembler: &Assembler<'_>, depth: usize) -> Result<St
             continue;
         }
         let inside = if named.is_some() { &after[..end] } else { &after[1..end] };
-        let number = signed(assembler.evaluate(&rewrite(inside, assembler, depth + 1)?)?);
+        let inside = rewrite(inside, assembler, depth + 1)?;
+        let (subscript, column) = match inside.split_at(find_outside(&inside, |character| character == '$')) {
+            (subscript, column)
+                if !column.is_empty() && named.is_some_and(|call| name == call.called.dummy) =>
+            {
+                (subscript, Some(signed(assembler.evaluate(&column[1..])?)))
+            }
+            _ => (inside.as_str(), None),
+        };
+        let number = signed(assembler.evaluate(subscript)?);
         let replacement = match named {
             None => number.to_string(),
-            Some(call) if name == call.called.dummy => usize::try_from(number - 1)
-                .ok()
-                .and_then(|index| call.arguments.get(index))
-                .cloned()
-                .unwrap_or_default(),
+            Some(call) if name == call.called.dummy => call.argument(number, column).unwrap_or_default(),
             Some(call) if (1..=call.called.generated as i32).contains(&number) => {
                 format!("GEN0X{}X{number}", call.serial)
             }

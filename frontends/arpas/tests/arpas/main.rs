@@ -18,6 +18,6 @@ fn assembly(text: &str) -> Assembly {
 }
 
 fn program(text: &str) -> Program {
-    let Assembly { program, diagnostics } = assembly(text);
+    let Assembly { program, diagnostics, .. } = assembly(text);
     program.unwrap_or_else(|| panic!("{text}\n{diagnostics:?}"))
 }
