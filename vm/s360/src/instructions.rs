@@ -292,6 +292,16 @@ instructions! {
     Dp = 0xFD00, "DP", Ss2, Packed, Standard, "divide decimal";
 }
 
+/// The first row with each opcode, or one beyond the table.
+const FIRST_ROWS: [u8; 256] = {
+    let (mut rows, mut row) = ([u8::MAX; 256], INSTRUCTIONS.len());
+    while row > 0 {
+        row -= 1;
+        rows[INSTRUCTIONS[row].opcode() as usize] = row as u8;
+    }
+    rows
+};
+
 /// What follows `B` in the extended mnemonics of BC, and their masks. Those of BCR add an `R`.
 /// Mask 0 is NOP and NOPR. The disassembler takes the first name of a mask.
 #[rustfmt::skip]
@@ -309,6 +319,13 @@ pub const fn instruction_length(opcode: u8) -> u32 {
     }
 }
 
+impl Operation {
+    /// Its row of the table.
+    pub const fn instruction(self) -> &'static Instruction {
+        &INSTRUCTIONS[self as usize]
+    }
+}
+
 impl Instruction {
     /// The instruction with a mnemonic, given in upper case. `XDUMP` without operands is `XDUMPR`.
     pub fn named(mnemonic: &str) -> Option<&'static Self> {
@@ -317,13 +334,14 @@ impl Instruction {
 
     /// The instruction that starts with a halfword.
     pub fn starting(halfword: u16) -> Option<&'static Self> {
-        let code = match halfword >> 8 {
+        let opcode = (halfword >> 8) as u8;
+        let rows = INSTRUCTIONS.get(FIRST_ROWS[usize::from(opcode)].into()..)?;
+        let code = match opcode {
             0xB2 => halfword,
             0xE0 | 0xE1 => halfword & 0xFFF0,
-            _ => halfword & 0xFF00,
+            _ => return rows.first(),
         };
-        let index = INSTRUCTIONS.binary_search_by_key(&code, |instruction| instruction.code).ok()?;
-        Some(&INSTRUCTIONS[index])
+        rows.iter().find(|instruction| instruction.code == code)
     }
 
     /// Its first byte.

@@ -150,14 +150,34 @@ impl Program {
     pub(crate) fn operand_name(&self, address: u32, operand: Based) -> Option<String> {
         let is_in_force = |using: &&Using| (using.from..using.to).contains(&address);
         let using = self.usings.iter().filter(is_in_force).find(|using| using.register == operand.base)?;
-        let target = using.base.wrapping_add(operand.displacement.into());
+        self.name_in(using.section, using.base.wrapping_add(operand.displacement.into()))
+    }
+
+    /// An address by the field or instruction that holds it, or else by its section.
+    pub(crate) fn address_name(&self, address: u32) -> Option<String> {
+        let holds =
+            |section: &Section| !section.is_dummy && address.wrapping_sub(section.address) < section.length;
+        let index = self.sections.iter().position(holds)?;
+        let section = &self.sections[index];
+        let in_section =
+            || (!section.name.is_empty()).then(|| plus(&section.name, address - section.address));
+        self.name_in(index as u32, address).or_else(in_section)
+    }
+
+    fn name_in(&self, section: u32, value: u32) -> Option<String> {
         let covers = |symbol: &&Symbol| {
-            let size = symbol.length.saturating_mul(symbol.count.max(1));
-            symbol.section == Some(using.section) && target.wrapping_sub(symbol.value) < size
+            symbol.section == Some(section) && value.wrapping_sub(symbol.value) < symbol.size().max(1)
         };
-        let symbol =
-            self.symbols.iter().filter(covers).max_by_key(|symbol| (symbol.value, symbol.kind != 'J'))?;
-        Some(symbol.plus(target.wrapping_sub(symbol.value)))
+        let rank = |symbol: &&Symbol| {
+            (symbol.value, symbol.is_entry || symbol.kind != 'J', symbol.is_entry, symbol.count > 0)
+        };
+        let symbol = self.symbols.iter().filter(covers).max_by_key(rank)?;
+        Some(plus(&symbol.name, value.wrapping_sub(symbol.value)))
+    }
+
+    /// Whether a symbol is an address in storage, and not a number or an offset in a DSECT.
+    pub(crate) fn is_loaded(&self, symbol: &Symbol) -> bool {
+        self.section_of(symbol).is_some_and(|section| !section.is_dummy)
     }
 
     /// An instruction in hexadecimal, and as it would be written at an address.
@@ -218,8 +238,12 @@ impl Program {
 }
 
 impl Symbol {
-    /// The address so many bytes behind it, as an assembler would read it.
-    pub(crate) fn plus(&self, offset: u32) -> String {
-        if offset == 0 { self.name.clone() } else { format!("{}+{offset}", self.name) }
+    /// The bytes that it names. `DS 0CL80` names those of the fields that follow it.
+    pub(crate) fn size(&self) -> u32 {
+        self.length.saturating_mul(self.count.max(1)).min(STORAGE_BYTES)
     }
+}
+
+fn plus(name: &str, offset: u32) -> String {
+    if offset == 0 { name.to_owned() } else { format!("{name}+{offset}") }
 }
