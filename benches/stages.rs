@@ -56,7 +56,7 @@ fn loading(criterion: &mut Criterion) {
         group.bench_function(&source.name, |bencher| {
             bencher.iter(|| match coreloom_image::decode(black_box(&image)).expect("the image is whole") {
                 Program::Bytecode(verified) => started(Arc::new(verified)),
-                Program::Sds940(_) => unreachable!("the image holds bytecode"),
+                _ => unreachable!("the image holds bytecode"),
             });
         });
     }

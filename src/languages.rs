@@ -18,6 +18,9 @@ use crate::loader::{self, Linking, SourceFile};
 /// Errors that come with a module are of statements that fail only when they are reached.
 type Compiled = (Option<Module>, Vec<Diagnostic>);
 
+/// A program, and the text of its warnings.
+type Assembled = Result<(Program, String), Failure>;
+
 /// The circumstances of a run, as far as libraries care.
 #[derive(Default)]
 pub struct Setting {
@@ -113,16 +116,24 @@ pub struct Assembler {
     /// What `--with` may name for it.
     pub libraries: &'static [&'static str],
     /// Assembles and links some files. It prints nothing.
-    pub assemble: fn(&[SourceFile<'_>], &Linking) -> Result<Program, Failure>,
+    pub assemble: fn(&[SourceFile<'_>], &Linking) -> Assembled,
 }
 
 /// Every assembler.
-pub const ASSEMBLERS: &[Assembler] = &[Assembler {
-    name: coreloom_arpas::LANGUAGE,
-    extensions: &[coreloom_arpas::LANGUAGE],
-    libraries: &[coreloom_cp::NAME],
-    assemble: loader::arpas::assemble,
-}];
+pub const ASSEMBLERS: &[Assembler] = &[
+    Assembler {
+        name: coreloom_arpas::LANGUAGE,
+        extensions: &[coreloom_arpas::LANGUAGE],
+        libraries: &[coreloom_cp::NAME],
+        assemble: |files, linking| Ok((loader::arpas::assemble(files, linking)?, String::new())),
+    },
+    Assembler {
+        name: coreloom_bal::LANGUAGE,
+        extensions: &[coreloom_bal::LANGUAGE, coreloom_bal::DECK_EXTENSION],
+        libraries: &[],
+        assemble: loader::bal::assemble,
+    },
+];
 
 /// What makes a program of a source file.
 #[derive(Clone, Copy)]

@@ -1,4 +1,4 @@
-//! `coreloom build`. Nothing is written until the whole image is ready.
+//! `coreloom build`. No image or deck is written until all of them are ready.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -7,22 +7,23 @@ use clap::Args;
 use coreloom_image::Program;
 use coreloom_machine::Source;
 
+use super::outputs::{self, Output};
 use crate::failure::{Failure, Outcome, Status};
-use crate::languages::Translator;
-use crate::loader::{self, Linking, Loader, Purpose};
-use crate::messages;
+use crate::loader::{self, Linking, Loader, Purpose, bal};
 
 /// Compile a program to an image, which runs without its source
 #[derive(Args)]
 #[command(after_help = "Examples:
   coreloom build queens.cpl
   coreloom build --strip queens.cpl -o small.loom
-  coreloom build main.arpas print.arpas --listing main.lst")]
+  coreloom build main.arpas print.arpas --listing main.lst
+  coreloom build main.bal sort.obj -o main.loom
+  coreloom build sort.bal --deck sort.obj")]
 pub struct Build {
-    /// The source, an image to strip, or ARPAS sources to link; `-` is standard input
+    /// The source, an image to strip, or assembler sources and object decks to link; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// Where to write the image [default: the first FILE with the extension .loom]
+    /// Where to write the image [default: the first FILE with the extension .loom, unless a deck is written]
     #[arg(short, long, value_name = "IMAGE")]
     output: Option<PathBuf>,
     /// Leave out the source text and the names of variables
@@ -31,6 +32,12 @@ pub struct Build {
     /// Also write the instructions beside their source lines
     #[arg(long, value_name = "FILE")]
     listing: Option<PathBuf>,
+    /// Write a System/360 program as an object deck, which is not yet linked
+    #[arg(long, value_name = "FILE")]
+    deck: Option<PathBuf>,
+    /// Write a System/360 program as a deck that loads itself, for `run --ipl`
+    #[arg(long, value_name = "FILE")]
+    ipl_deck: Option<PathBuf>,
     /// Where an ARPAS file is laid, such as 210B; repeat it for the files in order
     #[arg(long, value_name = "ADDRESS")]
     origin: Vec<String>,
@@ -41,61 +48,63 @@ pub struct Build {
     loader: Loader,
 }
 
+/// A file to write, and its contents.
+type Ready<'a> = (&'a Path, Vec<u8>);
+
 impl Build {
     pub fn execute(self) -> Outcome {
-        let first = &self.files[0];
-        let output = match &self.output {
-            Some(output) => output.clone(),
-            None if first.as_os_str() == "-" => first.clone(),
-            None => first.with_extension(coreloom_image::EXTENSION),
+        let (first, has_deck) = (&self.files[0], self.deck.is_some() || self.ipl_deck.is_some());
+        let image = match &self.output {
+            Some(output) => Some(output.clone()),
+            None if has_deck => None,
+            None if first.as_os_str() == "-" => Some(first.clone()),
+            None => Some(first.with_extension(coreloom_image::EXTENSION)),
         };
-        self.check_destination(&output, "an image", "name the image with `-o NAME.loom`")?;
-        if let Some(listing) = &self.listing {
-            let advice = "name the listing with `--listing NAME.lst`";
-            self.check_destination(listing, "a listing", advice)?;
-            if *listing == output {
-                return Err(Failure::file(listing, "the listing would overwrite the image").help(advice));
-            }
+        let (image, listing) = (image.as_deref(), self.listing.as_deref());
+        let decks = [(Output::Deck, self.deck.as_deref()), (Output::IplDeck, self.ipl_deck.as_deref())];
+        outputs::check(&self.files, &[[(Output::Image, image), (Output::Listing, listing)], decks].concat())?;
+        let linking =
+            Linking { origins: self.origin.clone(), start: self.start.clone(), ..self.loader.linking() };
+        let (mut ready, program) = if has_deck {
+            self.decks(&linking, image.is_some())?
+        } else {
+            (Vec::new(), Some(outputs::load(&self.loader, Purpose::Building, &self.files, linking, listing)?))
+        };
+        if let Some((path, program)) = image.zip(program) {
+            let bytes = coreloom_image::encode(&self.for_storage(program)?);
+            ready.push((path, bytes.map_err(|error| Failure::file(path, error))?));
         }
-        let program = self.load()?;
-        let listing = self.listing.as_ref().map(|path| (path, loader::listing(&program)));
-        let image = coreloom_image::encode(&self.for_storage(program)?);
-        let image = image.map_err(|error| Failure::file(&output, error))?;
-        if let Some((path, text)) = listing {
-            write(path, text.as_bytes())?;
-        }
-        write(&output, &image)?;
+        ready.iter().try_for_each(|(path, bytes)| outputs::write(path, bytes))?;
         Ok(0)
     }
 
-    fn load(&self) -> Result<Program, Failure> {
-        match &self.files[..] {
-            [file] if self.origin.is_empty() && self.start.is_none() => {
-                self.loader.load_for(Purpose::Building, file)
-            }
-            files => {
-                let (origins, start) = (self.origin.clone(), self.start.clone());
-                self.loader.link(files, Linking { origins, start, ..self.loader.linking() })
-            }
+    /// The decks that are asked for, and the linked program if it is too.
+    fn decks(
+        &self,
+        linking: &Linking,
+        is_linked: bool,
+    ) -> Result<(Vec<Ready<'_>>, Option<Program>), Failure> {
+        if !self.loader.is_bal(&self.files[0]) {
+            return Err(Failure::file(
+                &self.files[0],
+                "a deck is made of System/360 sources and object decks alone",
+            )
+            .help("if this is one, add `--language bal`"));
         }
-    }
-
-    /// `what` is a noun with its article.
-    fn check_destination(&self, path: &Path, what: &str, advice: &str) -> Result<(), Failure> {
-        if path.as_os_str() == "-" {
-            return Err(Failure::new(Status::Refused, format_args!("{what} needs a file name")).help(advice));
+        let modules = outputs::modules(&self.loader, &self.files, linking, self.listing.as_deref())?;
+        let mut ready = Vec::new();
+        if let Some(path) = self.deck.as_deref() {
+            let cards = coreloom_bal::write_deck(&modules);
+            ready.push((path, cards.map_err(|problem| Failure::new(Status::Refused, problem))?));
         }
-        let Ok(existing) = path.canonicalize() else { return Ok(()) };
-        let victim = if self.files.iter().any(|file| file.canonicalize().is_ok_and(|input| input == existing))
-        {
-            "its own source"
-        } else if Translator::of_file(&existing).is_some() {
-            "a source file"
-        } else {
-            return Ok(());
-        };
-        let noun = what.rsplit(' ').next().unwrap_or(what);
-        Err(Failure::file(path, format_args!("the {noun} would overwrite {victim}")).help(advice))
+        if let Some(path) = self.ipl_deck.as_deref() {
+            ready.push((
+                path,
+                coreloom_bal::write_ipl_deck(&modules).map_err(|errors| bal::link_failure(&errors))?,
+            ));
+        }
+        let linked = is_linked.then(|| bal::link(&modules, false)).transpose()?;
+        Ok((ready, linked.map(|(program, _)| Program::S360(program))))
     }
 
     fn for_storage(&self, program: Program) -> Result<Program, Failure> {
@@ -115,6 +124,13 @@ impl Build {
                 }
                 Ok(Program::Sds940(program))
             }
+            Program::S360(mut program) => {
+                program.sources.iter_mut().for_each(drop_folder);
+                if self.strip {
+                    program.strip();
+                }
+                Ok(Program::S360(program))
+            }
         }
     }
 }
@@ -123,9 +139,4 @@ impl Build {
 fn drop_folder(source: &mut Arc<Source>) {
     let name = Path::new(&source.name).file_name().unwrap_or_default();
     *source = Source::new(name.to_string_lossy(), source.text.clone());
-}
-
-fn write(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
-    coreloom_image::write_atomically(path, bytes)
-        .map_err(|error| Failure::file(path, format_args!("cannot write it: {}", messages::reason(&error))))
 }

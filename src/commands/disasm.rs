@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use crate::failure::{Failure, Outcome};
-use crate::loader::{self, Loader};
+use crate::loader::{self, Loader, Purpose};
 
 /// List a program's instructions beside its source lines
 #[derive(Args)]
@@ -14,7 +14,7 @@ use crate::loader::{self, Loader};
   coreloom disasm queens.cpl
   coreloom disasm queens.loom | less")]
 pub struct Disasm {
-    /// A source file or an image; `-` is standard input
+    /// A source file, an image or an object deck; `-` is standard input
     file: PathBuf,
     #[command(flatten)]
     loader: Loader,
@@ -22,7 +22,7 @@ pub struct Disasm {
 
 impl Disasm {
     pub fn execute(self) -> Outcome {
-        let listing = loader::listing(&self.loader.load(&self.file)?);
+        let listing = loader::listing(&self.loader.load_for(Purpose::Showing, &self.file)?);
         io::stdout().write_all(listing.as_bytes()).map_err(|error| Failure::output(&error))?;
         Ok(0)
     }

@@ -4,6 +4,7 @@ mod build;
 mod check;
 mod debug;
 mod disasm;
+mod outputs;
 mod probe;
 mod repl;
 mod run;

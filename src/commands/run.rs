@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::outputs::{self, Output};
 use crate::driver::RunOptions;
 use crate::failure::Outcome;
-use crate::loader::Loader;
+use crate::loader::{Loader, Purpose};
 
 /// Run a source file or an image
 #[derive(Args)]
@@ -20,6 +21,9 @@ pub struct Run {
     /// Words for the program; put `--` before them
     #[arg(value_name = "ARGS")]
     arguments: Vec<String>,
+    /// First write the instructions beside their source lines
+    #[arg(long, value_name = "FILE")]
+    listing: Option<PathBuf>,
     #[command(flatten)]
     loader: Loader,
     #[command(flatten)]
@@ -29,7 +33,9 @@ pub struct Run {
 impl Run {
     pub fn execute(mut self) -> Outcome {
         self.options.machine.arguments = self.arguments;
-        let program = self.loader.load(&self.file)?;
+        let (files, listing) = (std::slice::from_ref(&self.file), self.listing.as_deref());
+        outputs::check(files, &[(Output::Listing, listing)])?;
+        let program = outputs::load(&self.loader, Purpose::Running, files, self.loader.linking(), listing)?;
         self.options.run(program, &self.file, None)
     }
 }

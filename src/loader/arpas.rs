@@ -37,7 +37,7 @@ pub fn assemble(files: &[SourceFile<'_>], linking: &Linking) -> Result<Program, 
 }
 
 /// Sources read from old tapes have stray bytes in their comments. Elsewhere the assembler refuses them.
-fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Source>, DecodeError> {
+pub(super) fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Source>, DecodeError> {
     coreloom_source::decode(name, bytes).or_else(|error| match error {
         DecodeError::Malformed { encoding: "UTF-8", .. } => {
             coreloom_source::decode(name, String::from_utf8_lossy(bytes).as_bytes())

@@ -4,6 +4,7 @@
 
 pub mod advice;
 pub mod arpas;
+pub mod bal;
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -59,6 +60,8 @@ pub struct Linking {
     pub origins: Vec<String>,
     /// `--start`.
     pub start: Option<String>,
+    /// Whether a name that another file could define draws only a warning.
+    pub may_be_incomplete: bool,
 }
 
 impl Linking {
@@ -81,6 +84,8 @@ pub enum Purpose {
     Building,
     /// It is an error.
     Checking,
+    /// It is passed over.
+    Showing,
 }
 
 impl Loader {
@@ -108,31 +113,55 @@ impl Loader {
         let named_as_image = path
             .extension()
             .is_some_and(|extension| extension.eq_ignore_ascii_case(coreloom_image::EXTENSION));
-        let program = match self.translator(path).filter(|_| !is_image) {
-            Some(Translator::Assembler(assembler)) => assemble(assembler, &[file], &self.linking())?,
+        let by_contents =
+            || Translator::named(coreloom_bal::LANGUAGE).filter(|_| coreloom_bal::is_deck(bytes));
+        match self.translator(path).or_else(by_contents).filter(|_| !is_image) {
+            Some(Translator::Assembler(assembler)) => {
+                let may_be_incomplete = matches!(purpose, Purpose::Checking | Purpose::Showing);
+                let linking = Linking { may_be_incomplete, ..self.linking() };
+                linking.check_library(assembler.libraries, path)?;
+                (assembler.assemble)(&[file], &linking)
+            }
             Some(Translator::Compiler(language)) => {
                 self.linking().check_library(&[], path)?;
-                return compile(language, purpose, path, bytes);
+                compile(language, purpose, path, bytes)
             }
             None if is_image || named_as_image => {
-                coreloom_image::decode(bytes).map_err(|error| Failure::file(path, error))?
+                let program = coreloom_image::decode(bytes).map_err(|error| Failure::file(path, error))?;
+                Ok((program, String::new()))
             }
-            None => return Err(advice::no_language(path)),
-        };
-        Ok((program, String::new()))
+            None => Err(advice::no_language(path)),
+        }
     }
 
-    /// Assembles and links one or more files, all for one assembler.
+    /// Assembles and links one or more files, all for one assembler, and shows their warnings.
     pub fn link(&self, paths: &[PathBuf], linking: Linking) -> Result<Program, Failure> {
+        let (assembler, files) = self.read_all(paths, &linking)?;
+        let (program, warnings) = (assembler.assemble)(&files, &linking)?;
+        messages::show(&warnings);
+        Ok(program)
+    }
+
+    /// Reads files that must all be for one assembler.
+    pub fn read_all<'a>(
+        &self,
+        paths: &'a [PathBuf],
+        linking: &Linking,
+    ) -> Result<(Assembler, Vec<SourceFile<'a>>), Failure> {
         let assembler = self.assembler(&paths[0])?;
+        linking.check_library(assembler.libraries, &paths[0])?;
         let file = |path| match self.assembler(path)?.name {
             name if name == assembler.name => SourceFile::read(path),
             name => {
                 Err(Failure::file(path, format_args!("`{name}` cannot be linked with `{}`", assembler.name)))
             }
         };
-        let files: Vec<_> = paths.iter().map(PathBuf::as_path).map(file).collect::<Result<_, _>>()?;
-        assemble(assembler, &files, &linking)
+        Ok((assembler, paths.iter().map(PathBuf::as_path).map(file).collect::<Result<_, _>>()?))
+    }
+
+    /// Whether a file is taken for a source or object deck of the System/360.
+    pub fn is_bal(&self, path: &Path) -> bool {
+        self.assembler(path).is_ok_and(|assembler| assembler.name == coreloom_bal::LANGUAGE)
     }
 
     /// What these options ask of an assembler.
@@ -158,11 +187,6 @@ impl Loader {
     }
 }
 
-fn assemble(assembler: Assembler, files: &[SourceFile<'_>], linking: &Linking) -> Result<Program, Failure> {
-    linking.check_library(assembler.libraries, files[0].path)?;
-    (assembler.assemble)(files, linking)
-}
-
 /// Stops one byte past the largest file, so that an endless one is refused for its size.
 fn read(path: &Path) -> io::Result<Vec<u8>> {
     let most = MAX_SOURCE_BYTES.max(MAX_IMAGE_BYTES) as u64 + 1;
@@ -185,7 +209,7 @@ fn compile(
     let (mut module, mut diagnostics) = (language.compile)(&source);
     match purpose {
         _ if module.is_none() => {}
-        Purpose::Running => diagnostics.retain(|diagnostic| !diagnostic.is_error()),
+        Purpose::Running | Purpose::Showing => diagnostics.retain(|diagnostic| !diagnostic.is_error()),
         Purpose::Building => {
             diagnostics.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Warning)
         }
@@ -257,6 +281,7 @@ pub fn start(
             warn_of_arguments(setting);
             Ok(Box::new(UserMachine::new(program).map_err(|problem| Failure::file(path, problem))?))
         }
+        Program::S360(_) => Err(Failure::file(path, "this coreloom cannot run a System/360 program")),
     }
 }
 
@@ -270,12 +295,10 @@ fn warn_of_arguments(setting: &Setting) {
 
 /// A program's instructions beside its source lines, safe for a terminal.
 pub fn listing(program: &Program) -> String {
-    match program {
-        Program::Bytecode(verified) => coreloom_bytecode::disassemble(verified),
-        Program::Sds940(program) => program
-            .listing()
-            .lines()
-            .map(|line| coreloom_source::printable(&line.replace('\t', " ")) + "\n")
-            .collect(),
-    }
+    let text = match program {
+        Program::Bytecode(verified) => return coreloom_bytecode::disassemble(verified),
+        Program::Sds940(program) => program.listing(),
+        Program::S360(program) => program.listing(),
+    };
+    text.lines().map(|line| coreloom_source::printable(&line.replace('\t', " ")) + "\n").collect()
 }

@@ -32,7 +32,7 @@ use crate::cards::Card;
 use crate::layout::Layout;
 pub use crate::object::Module;
 pub use crate::object::ipl::write_ipl_deck;
-pub use crate::object::link::{LinkError, link};
+pub use crate::object::link::{LinkError, Linked, link};
 pub use crate::object::read::{is_deck, read_deck};
 pub use crate::object::write::write_deck;
 pub use crate::report::Report;

@@ -33,11 +33,12 @@ const HEADER_BYTES: usize = 20;
 pub(crate) enum Target {
     Bytecode = 1,
     Sds940 = 2,
+    S360 = 3,
 }
 
 impl Target {
     fn from_number(number: u16) -> Option<Self> {
-        [Self::Bytecode, Self::Sds940].into_iter().find(|&target| target as u16 == number)
+        [Self::Bytecode, Self::Sds940, Self::S360].into_iter().find(|&target| target as u16 == number)
     }
 }
 

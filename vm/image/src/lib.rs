@@ -26,6 +26,8 @@ pub enum Program {
     Bytecode(Verified),
     /// A user's memory for the SDS 940.
     Sds940(coreloom_sds940::Program),
+    /// A linked program for the System/360.
+    S360(coreloom_s360::Program),
 }
 
 /// The bytes of a program's image.
@@ -36,6 +38,7 @@ pub fn encode(program: &Program) -> Result<Vec<u8>, ImageError> {
     match program {
         Program::Bytecode(verified) => header::wrap(Target::Bytecode, &payload::encode(verified.module())?),
         Program::Sds940(program) => header::wrap(Target::Sds940, &payload::encode(program)?),
+        Program::S360(program) => header::wrap(Target::S360, &payload::encode(program)?),
     }
 }
 
@@ -51,6 +54,11 @@ pub fn decode(image: &[u8]) -> Result<Program, ImageError> {
             let program: coreloom_sds940::Program = payload::decode(payload)?;
             program.check().map_err(ImageError::Malformed)?;
             Ok(Program::Sds940(program))
+        }
+        Target::S360 => {
+            let program: coreloom_s360::Program = payload::decode(payload)?;
+            program.check().map_err(ImageError::Malformed)?;
+            Ok(Program::S360(program))
         }
     }
 }

@@ -37,25 +37,30 @@ const WAIT: u8 = 0x02;
 /// state with all interruptions masked. One that only happens to be at 0 is moved to X'10000'.
 ///
 /// # Errors
-/// As for [`link`].
+/// As for [`link`], and names that are not defined.
 pub fn write_ipl_deck(modules: &[Module]) -> Result<Vec<u8>, Vec<LinkError>> {
     let first = modules
         .iter()
         .flat_map(|module| &module.sections)
         .find(|section| section.kind == SectionKind::Control);
-    let mut program = link(modules, first.map_or(0, |section| section.address))?;
+    let mut program = complete(modules, first.map_or(0, |section| section.address))?;
     let own = own_psw(&program);
     let is_in_the_way = program.entry < FIXED_LOCATIONS
         || program.origin == 0 && program.bytes.iter().take(DOUBLEWORD).any(|&byte| byte != 0);
     if own.is_none() && is_in_the_way {
-        program = link(modules, LOAD_ADDRESS)?;
+        program = complete(modules, LOAD_ADDRESS)?;
     }
     let buffer = (program.origin + program.bytes.len() as u32).max(FIXED_LOCATIONS).next_multiple_of(8);
     if buffer + 2 * CARD as u32 > STORAGE_BYTES {
         let (file, message) = (modules[0].file.clone(), "the program leaves no room for its loader".into());
-        return Err(vec![LinkError { file, place: None, message, help: None, is_incomplete: false }]);
+        return Err(vec![LinkError { file, place: None, message, help: None }]);
     }
     Ok(punch(&program, own.unwrap_or(u64::from(program.entry).to_be_bytes()), buffer))
+}
+
+fn complete(modules: &[Module], origin: u32) -> Result<Program, Vec<LinkError>> {
+    let linked = link(modules, origin).map_err(|error| vec![error])?;
+    if linked.undefined.is_empty() { Ok(linked.program) } else { Err(linked.undefined) }
 }
 
 /// The doubleword at 0, unless it is an instruction or leads nowhere.

@@ -23,13 +23,20 @@ pub struct LinkError {
     pub message: String,
     /// What to do about it.
     pub help: Option<String>,
-    /// Whether a further module could put it right.
-    pub is_incomplete: bool,
+}
+
+/// The outcome of linking.
+#[derive(Debug)]
+pub struct Linked {
+    /// A name that is not defined counts as 0 in it.
+    pub program: Program,
+    /// One for each such name.
+    pub undefined: Vec<LinkError>,
 }
 
 fn error(module: &Module, section: Option<&Section>, message: String) -> LinkError {
     let place = section.and_then(|section| section.mention.clone());
-    LinkError { file: module.file.clone(), place, message, help: None, is_incomplete: false }
+    LinkError { file: module.file.clone(), place, message, help: None }
 }
 
 struct Linker<'a> {
@@ -40,21 +47,24 @@ struct Linker<'a> {
     names: HashMap<&'a str, (u32, &'a str)>,
     /// The bytes of all pseudo-registers.
     total: u32,
-    errors: Vec<LinkError>,
+    undefined: Vec<LinkError>,
+    /// The first name that is defined twice.
+    clash: Option<LinkError>,
 }
 
 /// Links modules to run at `origin`.
 ///
 /// # Errors
-/// Names that are defined twice or never, and a program that is empty or too large.
-pub fn link(modules: &[Module], origin: u32) -> Result<Program, Vec<LinkError>> {
+/// A name that is defined twice, or a program that is empty or too large.
+pub fn link(modules: &[Module], origin: u32) -> Result<Linked, LinkError> {
     let starts = modules.iter().map(|module| vec![0; module.sections.len()]).collect();
-    let mut linker = Linker { modules, starts, names: HashMap::new(), total: 0, errors: Vec::new() };
+    let mut linker =
+        Linker { modules, starts, names: HashMap::new(), total: 0, undefined: Vec::new(), clash: None };
     let code_end = linker.place_code(origin.into());
     let end = linker.place_shared(SectionKind::Common, code_end);
     let total = linker.place_shared(SectionKind::PseudoRegister, 0);
     let (none, first) = (Module::default(), modules.first());
-    let refuse = |message: &str| Err(vec![error(first.unwrap_or(&none), None, message.into())]);
+    let refuse = |message: &str| Err(error(first.unwrap_or(&none), None, message.into()));
     if end.max(total) > STORAGE_BYTES.into() {
         return refuse("the program does not fit into the 16 MiB of storage");
     }
@@ -64,8 +74,8 @@ pub fn link(modules: &[Module], origin: u32) -> Result<Program, Vec<LinkError>> 
     linker.total = total as u32;
     linker.resolve();
     let entry = linker.entry().unwrap_or(origin);
-    if !linker.errors.is_empty() {
-        return Err(linker.errors);
+    if let Some(clash) = linker.clash {
+        return Err(clash);
     }
     let mut program =
         Program { origin, entry, bytes: vec![0; end as usize - origin as usize], ..Program::default() };
@@ -75,7 +85,7 @@ pub fn link(modules: &[Module], origin: u32) -> Result<Program, Vec<LinkError>> 
         placed.describe(&mut program);
     }
     program.lines.sort_by_key(|line| line.address);
-    program.check().map_or_else(refuse, |()| Ok(program))
+    program.check().map_or_else(refuse, |()| Ok(Linked { program, undefined: linker.undefined }))
 }
 
 impl<'a> Linker<'a> {
@@ -94,7 +104,9 @@ impl<'a> Linker<'a> {
         if let Some((_, earlier)) =
             self.names.insert(name, (address, &module.file)).filter(|_| !name.is_empty())
         {
-            self.errors.push(error(module, Some(section), format!("`{name}` is also defined in {earlier}")));
+            self.clash.get_or_insert_with(|| {
+                error(module, Some(section), format!("`{name}` is also defined in {earlier}"))
+            });
         }
     }
 
@@ -160,7 +172,7 @@ impl<'a> Linker<'a> {
     }
 
     fn missing(&mut self, module: &Module, section: Option<&Section>, name: &str) {
-        if self.errors.len() > MAX_SHOWN {
+        if self.undefined.len() > MAX_SHOWN {
             return;
         }
         let mut symbols =
@@ -175,11 +187,7 @@ impl<'a> Linker<'a> {
             }
         };
         let message = format!("the external name `{name}` is not defined");
-        self.errors.push(LinkError {
-            help: Some(help),
-            is_incomplete: true,
-            ..error(module, section, message)
-        });
+        self.undefined.push(LinkError { help: Some(help), ..error(module, section, message) });
     }
 
     fn entry(&mut self) -> Option<u32> {

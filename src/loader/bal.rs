@@ -1,0 +1,160 @@
+//! From assembler sources and object decks to modules, and from those to a program for the System/360.
+
+use std::path::Path;
+use std::slice;
+use std::sync::Arc;
+
+use coreloom_bal::{DECK_EXTENSION, LinkError, Member, Module};
+use coreloom_image::Program;
+use coreloom_machine::Source;
+use coreloom_s360::services::LOAD_ADDRESS;
+use coreloom_source::{Diagnostic, Severity};
+
+use super::arpas::decode;
+use super::{Linking, SourceFile};
+use crate::failure::{Failure, Status};
+use crate::messages;
+
+/// What some files come to before they are linked.
+#[derive(Default)]
+pub struct Objects {
+    modules: Vec<Module>,
+    /// The text of their errors and warnings.
+    messages: String,
+    has_errors: bool,
+    /// That of each source, if it was asked for.
+    pub listing: String,
+}
+
+/// Assembles and links files. Gives the text of the warnings too.
+pub fn assemble(files: &[SourceFile<'_>], linking: &Linking) -> Result<(Program, String), Failure> {
+    let (modules, warnings) = Objects::of(files, linking, false)?.checked()?;
+    match link(&modules, linking.may_be_incomplete) {
+        Ok((program, more)) => Ok((Program::S360(program), warnings + &more)),
+        Err(failure) => Err(Failure { text: warnings + &failure.text, ..failure }),
+    }
+}
+
+/// The routines in one source or object deck, for another language to call. Warnings are shown.
+pub fn routines(path: &Path) -> Result<coreloom_s360::Program, Failure> {
+    let objects = Objects::of(slice::from_ref(&SourceFile::read(path)?), &Linking::default(), false)?;
+    link(&objects.into_modules()?, false).map(|(program, _)| program)
+}
+
+impl Objects {
+    /// Reads decks and assembles sources. A faulty source does not keep those after it from being checked.
+    pub fn of(files: &[SourceFile<'_>], linking: &Linking, is_listed: bool) -> Result<Self, Failure> {
+        if !linking.origins.is_empty() || linking.start.is_some() {
+            return Err(Failure::file(files[0].path, "--origin and --start are for ARPAS")
+                .help("give the origin to START, and the start to END"));
+        }
+        let mut objects = Self::default();
+        for SourceFile { path, bytes } in files {
+            let name = messages::file_name(path);
+            if coreloom_bal::is_deck(bytes) || is_named_as_deck(path) {
+                let modules = coreloom_bal::read_deck(&name, bytes);
+                objects.modules.extend(modules.map_err(|problem| damaged(path, bytes, problem))?);
+            } else {
+                let source = decode(&name, bytes).map_err(|error| Failure::new(Status::Refused, error))?;
+                objects.add_source(&source, path.parent().unwrap_or(path), is_listed);
+            }
+        }
+        Ok(objects)
+    }
+
+    fn add_source(&mut self, source: &Arc<Source>, folder: &Path, is_listed: bool) {
+        let assembly = coreloom_bal::assemble(source, &|name, kind| member(folder, name, kind), is_listed);
+        for report in &assembly.reports {
+            self.messages +=
+                &coreloom_source::render(&report.source, &report.diagnostics, messages::colour());
+        }
+        if is_listed {
+            let gap = if self.listing.is_empty() { "" } else { "\n" };
+            self.listing +=
+                &format!("{gap}{}\n\n{}", coreloom_source::printable(&source.name), assembly.listing);
+        }
+        self.has_errors |= assembly.modules.is_none();
+        self.modules.extend(assembly.modules.into_iter().flatten());
+    }
+
+    fn checked(self) -> Result<(Vec<Module>, String), Failure> {
+        if self.has_errors {
+            return Err(Failure { status: Status::Refused, text: self.messages });
+        }
+        Ok((self.modules, self.messages))
+    }
+
+    /// The modules, unless there is an error. Warnings are shown.
+    pub fn into_modules(self) -> Result<Vec<Module>, Failure> {
+        let (modules, warnings) = self.checked()?;
+        messages::show(&warnings);
+        Ok(modules)
+    }
+}
+
+pub fn is_named_as_deck(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(DECK_EXTENSION))
+}
+
+fn damaged(path: &Path, bytes: &[u8], problem: String) -> Failure {
+    let failure = Failure::file(path, problem);
+    // The first card of a deck that loads itself has a read command behind its PSW.
+    if bytes.get(8) == Some(&0x02) && !coreloom_bal::is_deck(bytes) {
+        return failure.help("a deck that loads itself is run with `coreloom run --ipl DECK`");
+    }
+    failure
+}
+
+/// A file beside the source, named in upper or lower case.
+fn member(folder: &Path, name: &str, kind: Member) -> Result<Option<Arc<Source>>, String> {
+    let extensions: &[&str] = match kind {
+        Member::Copy => &["cpy", "mac", "bal", "asm", ""],
+        Member::Macro => &["mac"],
+    };
+    let spellings = |word: &str| [word.to_ascii_uppercase(), word.to_ascii_lowercase()];
+    let mut paths = extensions
+        .iter()
+        .flat_map(|extension| spellings(extension))
+        .flat_map(|extension| spellings(name).map(|name| folder.join(name).with_extension(&extension)));
+    let Some(path) = paths.find(|path| path.is_file()) else { return Ok(None) };
+    let name = messages::file_name(&path);
+    let bytes =
+        super::read(&path).map_err(|error| format!("cannot read {name}: {}", messages::reason(&error)))?;
+    decode(&name, &bytes).map(Some).map_err(|error| error.to_string())
+}
+
+/// Links modules for a hosted run. Gives the text of the warnings too.
+pub fn link(
+    modules: &[Module],
+    may_be_incomplete: bool,
+) -> Result<(coreloom_s360::Program, String), Failure> {
+    match coreloom_bal::link(modules, LOAD_ADDRESS) {
+        Ok(linked) if may_be_incomplete || linked.undefined.is_empty() => {
+            Ok((linked.program, link_messages(&linked.undefined, Severity::Warning)))
+        }
+        Ok(linked) => Err(link_failure(&linked.undefined)),
+        Err(error) => Err(link_failure(&[error])),
+    }
+}
+
+pub fn link_failure(errors: &[LinkError]) -> Failure {
+    Failure { status: Status::Refused, text: link_messages(errors, Severity::Error) }
+}
+
+fn link_messages(errors: &[LinkError], severity: Severity) -> String {
+    let text = |LinkError { file, place, message, help }: &LinkError| match place {
+        Some((source, span)) => {
+            let diagnostic = Diagnostic { severity, ..Diagnostic::error(*span, message) };
+            coreloom_source::render(
+                source,
+                &[help.iter().fold(diagnostic, Diagnostic::help)],
+                messages::colour(),
+            )
+        }
+        None => {
+            let line = if severity == Severity::Error { messages::error } else { messages::warning };
+            line(format!("{file}: {message}")) + &help.as_ref().map(messages::help).unwrap_or_default()
+        }
+    };
+    errors.iter().map(text).collect()
+}
