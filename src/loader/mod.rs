@@ -17,6 +17,7 @@ use coreloom_bytecode::{Module, Verified, verify};
 use coreloom_engine::{Engine, LoadError, Options};
 use coreloom_image::{MAX_IMAGE_BYTES, Program};
 use coreloom_machine::Machine;
+use coreloom_s360::System360;
 use coreloom_sds940::UserMachine;
 use coreloom_source::{Diagnostic, MAX_SOURCE_BYTES, Severity};
 
@@ -281,7 +282,12 @@ pub fn start(
             warn_of_arguments(setting);
             Ok(Box::new(UserMachine::new(program).map_err(|problem| Failure::file(path, problem))?))
         }
-        Program::S360(_) => Err(Failure::file(path, "this coreloom cannot run a System/360 program")),
+        Program::S360(program) => {
+            let (name, arguments) = (messages::file_name(path), setting.arguments.clone());
+            let options =
+                coreloom_s360::Options { name, limits: options.limits, arguments, ..Default::default() };
+            Ok(Box::new(System360::hosted(program, options).map_err(|problem| Failure::file(path, problem))?))
+        }
     }
 }
 
