@@ -10,7 +10,7 @@ const MAX_CALLS: usize = 10_000;
 /// How many calls one return may leave.
 const MAX_LEFT: usize = 8;
 /// How far behind its call a routine is taken to return, over arguments or into a table of branches.
-pub const MAX_SKIP: u32 = 64;
+const MAX_SKIP: u32 = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Call {
@@ -42,6 +42,15 @@ impl Calls {
     /// Notes a branch through a register that holds `address`. True if it was a return.
     #[inline]
     pub fn note_branch(&mut self, register: u8, address: u32) -> bool {
+        match self.0.last() {
+            None => false,
+            Some(call) if call.link == wrap(address) => self.0.pop().is_some(),
+            Some(_) => self.note_unusual_branch(register, address),
+        }
+    }
+
+    #[inline(never)]
+    fn note_unusual_branch(&mut self, register: u8, address: u32) -> bool {
         let is_left = |call: &Call| {
             let skip = wrap(address.wrapping_sub(call.link));
             skip == 0 || (skip <= MAX_SKIP && register == call.register)

@@ -158,15 +158,16 @@ impl Storage {
 
     #[inline(always)]
     pub fn read<const LENGTH: usize>(&self, address: u32) -> [u8; LENGTH] {
-        if let Some(bytes) = self.bytes[wrap(address) as usize..].first_chunk() {
-            return *bytes;
+        match self.bytes[wrap(address) as usize..].first_chunk() {
+            Some(&bytes) => bytes,
+            None => self.read_over_top(address),
         }
-        std::hint::cold_path();
-        let mut bytes = [0; LENGTH];
-        for (offset, byte) in bytes.iter_mut().enumerate() {
-            *byte = self.byte(address.wrapping_add(offset as u32));
-        }
-        bytes
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn read_over_top<const LENGTH: usize>(&self, address: u32) -> [u8; LENGTH] {
+        std::array::from_fn(|offset| self.byte(address.wrapping_add(offset as u32)))
     }
 
     #[inline(always)]

@@ -47,7 +47,7 @@ impl Processor {
         }
     }
 
-    /// A BC that may be a return, as `B 4(,14)` is.
+    /// A BC that [may be a return](Operands::may_return).
     #[inline(always)]
     pub(super) fn branch_behind_link(&mut self, operands: Operands) -> Done {
         if !self.is_selected(operands.left) {

@@ -49,33 +49,39 @@ impl Processor {
         self.set_condition(byte >> 7)
     }
 
+    /// An MVC of at most 32 bytes.
     #[inline(always)]
-    pub(super) fn move_characters(&mut self, target: Field, source: u32) -> Done {
-        self.make_writable(target)?;
-        let Some((to, from)) = independent(target, source) else {
-            self.move_overlapping(target, source);
-            return Ok(Flow::Next);
+    pub(super) fn move_few(&mut self, operands: Operands) -> Done {
+        let target = self.first(Operands { left: operands.left % 32, ..operands });
+        let Some((to, from)) =
+            independent(target, self.based(operands, 1)).filter(|_| self.storage.is_open(target))
+        else {
+            std::hint::cold_path();
+            return self.move_characters(operands).map(|()| Flow::Next);
         };
         let bytes = &mut self.storage.bytes[..];
         match target.length {
-            1 => bytes[to.start] = bytes[from.start],
-            2..4 => copy_ends::<2>(bytes, to, from),
-            4..8 => copy_ends::<4>(bytes, to, from),
-            8..16 => copy_ends::<8>(bytes, to, from),
-            16..=32 => copy_ends::<16>(bytes, to, from),
-            _ => bytes.copy_within(from, to.start),
+            16.. => copy_ends::<16>(bytes, to, from),
+            8.. => copy_ends::<8>(bytes, to, from),
+            4.. => copy_ends::<4>(bytes, to, from),
+            2.. => copy_ends::<2>(bytes, to, from),
+            _ => bytes[to.start] = bytes[from.start],
         }
         Ok(Flow::Next)
     }
 
-    /// A move to one byte further on is the usual way to fill a field.
+    /// MVC. A move to one byte further on is the usual way to fill a field.
     #[inline(never)]
-    fn move_overlapping(&mut self, target: Field, source: u32) {
+    pub(super) fn move_characters(&mut self, operands: Operands) -> Done<()> {
+        let (target, source) = (self.first(operands), self.based(operands, 1));
+        self.make_writable(target)?;
         let first = self.storage.byte(source);
-        match target.range() {
-            Some(range) if target.address == source + 1 => self.storage.bytes[range].fill(first),
+        match (independent(target, source), target.range()) {
+            (Some((to, from)), _) => self.storage.bytes.copy_within(from, to.start),
+            (_, Some(to)) if target.address == source + 1 => self.storage.bytes[to].fill(first),
             _ => _ = self.combine_bytewise(target, source, |_, byte| byte),
         }
+        Ok(())
     }
 
     /// Combines each byte of the second operand into the first. True if any result is not zero.
@@ -113,15 +119,15 @@ impl Processor {
     /// CLC, eight bytes at a time. Those behind the fields are shifted out.
     #[inline(always)]
     pub(super) fn compare_characters(&mut self, first: Field, second: u32) -> Done {
-        let pair = |offset: u32| {
-            (self.storage.doubleword(first.address + offset), self.storage.doubleword(second + offset))
-        };
         let mut offset = 0;
-        let (mut left, mut right) = pair(0);
-        while left == right && first.length - offset > 8 {
+        let (left, right) = loop {
+            let (left, right) =
+                (self.storage.doubleword(first.address + offset), self.storage.doubleword(second + offset));
+            if left != right || first.length - offset <= 8 {
+                break (left, right);
+            }
             offset += 8;
-            (left, right) = pair(offset);
-        }
+        };
         let excess = 8 * 8_u32.saturating_sub(first.length - offset);
         self.compare(left.wrapping_shr(excess), right.wrapping_shr(excess))
     }

@@ -31,6 +31,11 @@ impl Operands {
         Self { left, right, bases: based.map(|operand| or_none(operand.base)), displacements }
     }
 
+    /// Whether a BC could be a return to a place behind a call, as `B 4(,14)` is.
+    pub(super) fn may_return(self) -> bool {
+        self.displacements[0] <= 16 || self.bases[0] == 14 || self.right == 14
+    }
+
     /// Whether the third halfword is zero.
     pub fn omits_second(self) -> bool {
         self.bases[1] == NO_REGISTER && self.displacements[1] == 0

@@ -8,7 +8,6 @@ use std::ops::{BitAnd, BitOr, BitXor};
 use super::branches::Link;
 use super::{Done, Event, Flow, Operands, Processor};
 use crate::Exception;
-use crate::calls::MAX_SKIP;
 use crate::fields::Fields;
 use crate::float::{LONG, SHORT, SIGN};
 use crate::instructions::{Operation, instruction_length};
@@ -28,7 +27,10 @@ type Action = fn(&mut Processor, Operands, Link) -> Done;
 
 pub struct Cache {
     addresses: [u32; SLOTS],
-    slots: [(Handler, Operands); SLOTS],
+    /// Where each instruction last branched to.
+    targets: [u32; SLOTS],
+    handlers: [Handler; SLOTS],
+    operands: [Operands; SLOTS],
 }
 
 #[inline(always)]
@@ -38,7 +40,12 @@ fn slot(address: u32) -> usize {
 
 impl Cache {
     pub fn new() -> Self {
-        Self { addresses: [EMPTY; _], slots: [(with_care, Operands::default()); _] }
+        Self {
+            addresses: [EMPTY; _],
+            targets: [EMPTY; _],
+            handlers: [with_care; _],
+            operands: [Operands::default(); _],
+        }
     }
 
     #[inline(always)]
@@ -171,7 +178,7 @@ fn actions(operation: Operation) -> (Action, Handler) {
         Cs => p.compare_and_swap(o, 1).map(|()| Flow::Next),
         Cds => p.compare_and_swap(o, 2).map(|()| Flow::Next),
 
-        Mvc => p.move_characters(p.first(o), p.based(o, 1)),
+        Mvc => p.move_characters(o).map(|()| Flow::Next),
         Mvn => p.combine(o, |first, second| first & 0xF0 | second & 0x0F).map(|_| Flow::Next),
         Mvz => p.combine(o, |first, second| first & 0x0F | second & 0xF0).map(|_| Flow::Next),
         Nc => p.combine(o, u8::bitand).and_then(|any| p.set_condition(any.into())),
@@ -248,12 +255,13 @@ fn actions(operation: Operation) -> (Action, Handler) {
     })
 }
 
-/// A BC with so small a displacement may return to a place behind a call.
+/// As [`actions`], with the cases that an instruction's fields tell apart.
 fn actions_for(operation: Operation, operands: Operands) -> (Action, Handler) {
+    let is_short = operands.left < 32;
     match operation {
-        Operation::Bc if u32::from(operands.displacements[0]) <= MAX_SKIP => {
-            both!(Bc, |p, o, link| p.branch_behind_link(o))
-        }
+        Operation::Bc if operands.may_return() => both!(Bc, |p, o, link| p.branch_behind_link(o)),
+        Operation::Bc if operands.left == 15 => both!(Bc, |p, o, link| Ok(Flow::Jump(p.indexed(o)))),
+        Operation::Mvc if is_short => both!(Mvc, |p, o, link| p.move_few(o)),
         _ => actions(operation),
     }
 }
@@ -264,19 +272,19 @@ impl Processor {
         let fields = self.fetch(address);
         self.storage.guard(Field::new(address, fields.length()));
         self.cache.addresses[slot(address)] = address;
-        self.cache.slots[slot(address)] = match self.admit(fields) {
+        (self.cache.handlers[slot(address)], self.cache.operands[slot(address)]) = match self.admit(fields) {
             Ok(instruction) if !self.needs_care(instruction) => {
                 let operands = Operands::new(instruction, fields);
                 (actions_for(instruction.operation, operands).1, operands)
             }
-            _ => (with_care, Operands::default()),
+            _ => (with_care as Handler, Operands::default()),
         };
     }
 
     /// Runs from an instruction that is in the cache, and says how many were completed.
     pub(super) fn run_chain(&mut self, address: u32, fuel: u64) -> u64 {
         let fuel = fuel.min(MAX_CHAIN) as u32;
-        (fuel - (self.cache.slots[slot(address)].0)(self, address, fuel)).into()
+        (fuel - self.cache.handlers[slot(address)](self, address, fuel)).into()
     }
 
     #[inline(always)]
@@ -287,12 +295,20 @@ impl Processor {
         length: u32,
         action: impl FnOnce(&mut Self, Operands, Link) -> Done,
     ) -> u32 {
-        let operands = self.cache.slots[slot(address)].1;
+        // Taken apart, so that each field is one load, and not a shift of the whole.
+        let Operands { left, right, bases: [first, second], displacements: [near, far] } =
+            self.cache.operands[slot(address)];
+        let operands = Operands { left, right, bases: [first, second], displacements: [near, far] };
+        let expected = self.cache.targets[slot(address)];
         match action(self, operands, Link { address, length }) {
             Ok(Flow::Next) => self.go_on(address + length, fuel - 1),
             Ok(Flow::Jump(target)) => {
                 self.cpu.last_branch = address;
-                self.go_on(target, fuel - 1)
+                if target == expected {
+                    self.go_on(expected, fuel - 1)
+                } else {
+                    self.go_elsewhere(address, fuel - 1, target)
+                }
             }
             Ok(Flow::Return(target)) => {
                 self.cpu.last_branch = address;
@@ -309,7 +325,14 @@ impl Processor {
         if fuel == 0 || !self.cache.holds(address) {
             return self.leave(address, fuel);
         }
-        (self.cache.slots[slot(address)].0)(self, address, fuel)
+        self.cache.handlers[slot(address)](self, address, fuel)
+    }
+
+    /// A branch that goes where it went before lets the host run on without waiting for its address.
+    #[inline(never)]
+    fn go_elsewhere(&mut self, address: u32, fuel: u32, target: u32) -> u32 {
+        self.cache.targets[slot(address)] = target;
+        self.go_on(target, fuel)
     }
 
     #[inline(always)]
