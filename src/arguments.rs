@@ -3,7 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use coreloom_source::printable;
 
 use crate::commands::Command;
@@ -52,16 +52,27 @@ fn protect_script_arguments(words: &mut Vec<OsString>) {
     let is_script = |word: &OsString| {
         let path = Path::new(word);
         Translator::of_file(path)
-            .is_none_or(|it| matches!(it, Translator::Compiler(language) if language.is_shell))
+            .is_none_or(|it| matches!(it, Translator::Compiler(language) if language.takes_arguments))
             && system::is_script(path)
     };
-    let first_file = words[..words.len() - 1].iter().position(|word| Path::new(word).is_file());
+    let is_program = |&index: &usize| {
+        Path::new(&words[index]).is_file() && !words[..index].last().is_some_and(|word| takes_value(word))
+    };
+    let first_file = (0..words.len() - 1).find(is_program);
     let Some(script) = first_file.filter(|&index| is_script(&words[index])) else { return };
     let (ours, theirs) = words.split_at(script + 1);
     let has = |words: &[OsString], wanted: &str| words.iter().any(|word| word == wanted);
     if !has(ours, "--") && theirs[0] != "--" && !has(theirs, "--sandbox") {
         words.insert(script + 1, "--".into());
     }
+}
+
+/// Whether a word is an option of `run` whose value is the next.
+fn takes_value(word: &OsStr) -> bool {
+    let Some(name) = word.to_str().and_then(|word| word.strip_prefix("--")) else { return false };
+    let line = CommandLine::command();
+    let mut options = line.find_subcommand("run").into_iter().flat_map(clap::Command::get_arguments);
+    options.any(|option| option.get_long() == Some(name) && option.get_action().takes_values())
 }
 
 /// A plain word that names no file is left to clap, which suggests a subcommand.
@@ -79,8 +90,6 @@ fn implies_run(first: &OsStr) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use clap::CommandFactory;
-
     use super::*;
 
     #[test]

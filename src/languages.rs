@@ -32,6 +32,10 @@ pub struct Setting {
     pub is_debugged: bool,
     /// The words after the program's name.
     pub arguments: Vec<String>,
+    /// In their place, what was typed when CCP asked for its arguments.
+    pub argument_list: Option<String>,
+    /// Whether the executive is running it, so that it has no streams of its own.
+    pub is_on_teletype: bool,
     /// `--ascii`.
     pub ascii: bool,
 }
@@ -45,7 +49,9 @@ pub struct Language {
     pub compile: fn(&Arc<Source>) -> Compiled,
     /// Its run-time library.
     pub runtime: fn(&Setting) -> Box<dyn Runtime>,
-    /// Whether its programs read the words after their name, and its prompt completes commands and files.
+    /// Whether its programs read the words after their name.
+    pub takes_arguments: bool,
+    /// Whether they share their input with host programs, and its prompt completes commands and files.
     pub is_shell: bool,
     /// The languages whose code it calls, and so needs the libraries of.
     pub calls: &'static [&'static str],
@@ -69,6 +75,7 @@ pub const LANGUAGES: &[Language] = &[
             (compilation.module, compilation.diagnostics)
         },
         runtime: |setting| coreloom_cpl::runtime(setting.colour),
+        takes_arguments: false,
         is_shell: false,
         calls: &[],
         conversation: Some(coreloom_cpl::conversation),
@@ -82,6 +89,7 @@ pub const LANGUAGES: &[Language] = &[
         runtime: |&Setting { ascii, interactive, .. }| {
             coreloom_lcc::runtime(coreloom_lcc::Options { ascii, interactive })
         },
+        takes_arguments: false,
         is_shell: false,
         calls: &[],
         conversation: Some(coreloom_lcc::conversation),
@@ -96,13 +104,30 @@ pub const LANGUAGES: &[Language] = &[
             coreloom_mcl::runtime(coreloom_mcl::Options {
                 arguments: setting.arguments.clone(),
                 interactive: setting.interactive,
-                relays_programs: setting.is_debugged,
+                relays_programs: setting.is_debugged || setting.is_on_teletype,
                 other: Some(CPL_FOR_MCL),
             })
         },
+        takes_arguments: true,
         is_shell: true,
         calls: &[coreloom_cpl::LANGUAGE],
         conversation: Some(coreloom_mcl::conversation),
+    },
+    Language {
+        name: coreloom_ccp::LANGUAGE,
+        compile: |source| {
+            let (module, diagnostics) = coreloom_ccp::compile(source);
+            (Some(module), diagnostics)
+        },
+        runtime: |setting| {
+            let words = || coreloom_ccp::Arguments::Words(setting.arguments.clone());
+            let arguments = setting.argument_list.clone().map_or_else(words, coreloom_ccp::Arguments::List);
+            coreloom_ccp::runtime(coreloom_ccp::Options { arguments, shows_dialogue: setting.is_debugged })
+        },
+        takes_arguments: true,
+        is_shell: false,
+        calls: &[],
+        conversation: None,
     },
 ];
 
@@ -196,6 +221,6 @@ impl ValueEnum for Language {
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(PossibleValue::new(self.name))
+        self.conversation.map(|_| PossibleValue::new(self.name))
     }
 }

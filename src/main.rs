@@ -2,13 +2,14 @@
 //!
 //! `arguments` reads the command line and `commands` has a file for each
 //! subcommand. `loader` turns a file into a program, `driver` runs it, and
-//! `host` performs its effects; `debugging` joins these to the debugger.
+//! `host` performs its effects; `debugging` joins these to the debugger, and `executive` to CCP.
 //! Only `system` knows the operating system.
 
 mod arguments;
 mod commands;
 mod debugging;
 mod driver;
+mod executive;
 mod failure;
 mod host;
 mod languages;

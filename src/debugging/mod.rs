@@ -33,7 +33,7 @@ impl ProgramFile {
         first: Box<dyn Machine>,
         alarm: &'static Alarm,
     ) -> Self {
-        let host = RealHost::new(alarm, options.limits().memory, None).confined(options.sandbox);
+        let host = options.host(alarm, None);
         Self { path, loader, options, first: Some(first), host, alarm }
     }
 }

@@ -35,8 +35,8 @@ impl RunOptions {
         let folded = self.profile_folded.as_deref().map(|folded| create_folded(folded, path)).transpose()?;
         let profile = (self.profile || folded.is_some()).then(|| Profile::new(folded.is_some()));
         let alarm = catch_alarm(self.timeout)?;
-        let mut host =
-            RealHost::new(&alarm, self.machine.limits().memory, history).confined(self.machine.sandbox);
+        alarm.heed_termination();
+        let mut host = self.machine.host(&alarm, history);
         host.input.is_shared = shares_input;
         let mut driver = Driver { options: self, machine, host, alarm: &alarm, traced: None, profile };
         let status = driver.finish();
@@ -161,6 +161,9 @@ impl Driver<'_> {
     }
 
     fn check_alarm(&mut self) -> Result<(), Failure> {
+        if self.alarm.is_terminated() {
+            return Err(Failure { status: Status::Interrupted, text: String::new() });
+        }
         if let Some(timeout) = self.options.timeout.filter(|_| self.alarm.is_overdue()) {
             return Err(self.stopped(Status::Limit, format!("stopped after {timeout:?} (--timeout)")));
         }

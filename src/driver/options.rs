@@ -8,6 +8,7 @@ use coreloom_image::Program;
 use coreloom_machine::{Limits, Machine};
 
 use crate::failure::Failure;
+use crate::host::{Alarm, OtherEnd, RealHost};
 use crate::languages::Setting;
 use crate::{host, loader, messages};
 
@@ -63,6 +64,10 @@ pub struct MachineOptions {
     #[arg(long)]
     ascii: bool,
 
+    /// CCP: type at this program, on a pseudo-terminal, in place of the built-in executive
+    #[arg(long, value_name = "COMMAND", value_parser = parse_command)]
+    tty: Option<OtherEnd>,
+
     /// For tests: never use the engine's fast form
     #[arg(long, hide = true)]
     exact: bool,
@@ -77,21 +82,41 @@ impl MachineOptions {
         self.max_memory.map_or_else(Limits::default, |memory| Limits { memory })
     }
 
+    fn engine(&self) -> coreloom_engine::Options {
+        let (exact_only, collect_always) = (self.exact, self.collect_always);
+        coreloom_engine::Options { limits: self.limits(), exact_only, collect_always }
+    }
+
+    /// The host for the machine. Lines typed at a prompt are kept in `history`.
+    pub fn host<'a>(&self, alarm: &'a Alarm, history: Option<PathBuf>) -> RealHost<'a> {
+        let other_end = self.tty.clone().unwrap_or(OtherEnd::Executive(self.engine()));
+        RealHost::new(alarm, self.limits().memory, history).for_program(self.sandbox, other_end)
+    }
+
     /// A machine before the first instruction of the program that came from `path`.
     pub fn start(&self, program: Program, path: &Path, runner: Runner) -> Result<Box<dyn Machine>, Failure> {
-        let (exact_only, collect_always) = (self.exact, self.collect_always);
         loader::start(
             program,
             path,
-            coreloom_engine::Options { limits: self.limits(), exact_only, collect_always },
+            self.engine(),
             &Setting {
                 colour: messages::colour(),
                 interactive: runner == Runner::Command && host::is_interactive(),
                 is_debugged: runner == Runner::Debugger,
                 arguments: self.arguments.clone(),
                 ascii: self.ascii,
+                ..Setting::default()
             },
         )
+    }
+}
+
+/// Words are parted and quoted as in a shell, but nothing is expanded.
+fn parse_command(text: &str) -> Result<OtherEnd, &'static str> {
+    match shell_words::split(text) {
+        Ok(words) if !words.is_empty() => Ok(OtherEnd::Program(words)),
+        Ok(_) => Err("CANNOT START: expected a program and its arguments, as in 'python3 -q'"),
+        Err(_) => Err("CANNOT START: a quote is never closed"),
     }
 }
 

@@ -1,9 +1,9 @@
-//! The two things that stop a run from outside: Ctrl-C and the deadline.
+//! What stops a run from outside: Ctrl-C, the deadline, and a signal to end.
 
 use std::cell::Cell;
 use std::io;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::system;
@@ -13,6 +13,10 @@ pub struct Alarm {
     interrupted: Arc<AtomicBool>,
     came_as_key: Cell<bool>,
     deadline: Option<Instant>,
+    /// The number of a signal that asked the process to end, or 0.
+    termination: Arc<AtomicUsize>,
+    /// Whether such signals may be caught, and are not yet.
+    can_defer: Cell<bool>,
 }
 
 impl Alarm {
@@ -25,7 +29,24 @@ impl Alarm {
         let interrupted = Arc::new(AtomicBool::new(false));
         system::catch_interrupt(interrupted.clone())?;
         let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Ok(Self { interrupted, came_as_key: Cell::new(false), deadline })
+        Ok(Self { interrupted, came_as_key: Cell::new(false), deadline, termination: Arc::default(), can_defer: Cell::new(false) })
+    }
+
+    /// Promises that the caller asks [`is_terminated`](Self::is_terminated) often, and then drops the alarm.
+    pub fn heed_termination(&self) {
+        self.can_defer.set(true);
+    }
+
+    /// Holds back a signal to end until the alarm is dropped, since there is now something to put right first.
+    pub(super) fn defer_termination(&self) {
+        if self.can_defer.take() {
+            system::catch_termination(&self.termination);
+        }
+    }
+
+    /// Whether a signal to end is being held back.
+    pub fn is_terminated(&self) -> bool {
+        self.termination.load(Ordering::Relaxed) != 0
     }
 
     /// Whether the deadline has passed.
@@ -60,6 +81,14 @@ impl Alarm {
     }
 
     pub(super) fn is_raised(&self) -> bool {
-        self.is_interrupted() || self.is_overdue()
+        self.is_interrupted() || self.is_overdue() || self.is_terminated()
+    }
+}
+
+impl Drop for Alarm {
+    fn drop(&mut self) {
+        if self.is_terminated() {
+            system::die_of(self.termination.load(Ordering::Relaxed));
+        }
     }
 }

@@ -13,6 +13,8 @@ mod journal;
 mod keyboard;
 mod output;
 mod sandbox;
+mod teletype;
+mod typist;
 
 use std::path::PathBuf;
 
@@ -27,6 +29,10 @@ use input::Input;
 use journal::Journal;
 use keyboard::RawKeyboard;
 use output::Output;
+pub use teletype::{Key, Line, Station, Teletype};
+pub use typist::OtherEnd;
+
+const NO_PROGRAMS: &str = "--sandbox allows no host programs";
 
 /// Performs a machine's effects.
 pub struct RealHost<'a> {
@@ -38,6 +44,10 @@ pub struct RealHost<'a> {
     children: Children,
     /// `None` until a key is asked for, and then whether there is a terminal.
     keyboard: Option<Option<RawKeyboard>>,
+    other_end: OtherEnd,
+    teletype: Option<Teletype>,
+    /// Whether the teletype's last request was also for the user's keys.
+    is_conversing: bool,
     is_sandboxed: bool,
     /// The most bytes of a file that are read.
     largest_file: usize,
@@ -57,6 +67,9 @@ impl<'a> RealHost<'a> {
             journal: Journal::default(),
             children: Children::default(),
             keyboard: None,
+            other_end: OtherEnd::default(),
+            teletype: None,
+            is_conversing: false,
             is_sandboxed: false,
             largest_file: longest_line,
             prompt: None,
@@ -64,8 +77,19 @@ impl<'a> RealHost<'a> {
     }
 
     /// The same host, which if it `is_sandboxed` refuses programs, and files outside the working folder.
-    pub fn confined(self, is_sandboxed: bool) -> Self {
-        Self { is_sandboxed, ..self }
+    pub fn for_program(self, is_sandboxed: bool, other_end: OtherEnd) -> Self {
+        Self { is_sandboxed, other_end, ..self }
+    }
+
+    /// Kills the host program that is running, if there is one.
+    pub fn abandon_child(&mut self) {
+        self.children = Children::default();
+    }
+
+    /// Puts the terminal in raw mode, and says whether there is one.
+    fn open_keyboard(&mut self) -> bool {
+        let open = || RawKeyboard::new().inspect(|_| self.alarm.defer_termination());
+        self.keyboard.get_or_insert_with(open).is_some()
     }
 
     /// Waits until the pending request can be answered, or the alarm is raised.
@@ -73,7 +97,7 @@ impl<'a> RealHost<'a> {
     pub fn wait(&mut self, vocabulary: impl FnOnce() -> Option<Vocabulary>) {
         self.output.flush();
         // Asking after a child is itself a short wait.
-        if self.output.error().is_some() || self.children.is_running() {
+        if self.output.error().is_some() || self.wait_for_teletype() || self.children.is_running() {
             return;
         }
         if let Some(prompt) = self.prompt.take().filter(|_| editor::is_interactive()) {
@@ -139,7 +163,7 @@ impl Host for RealHost<'_> {
                 Reply::Failed(HostError("--sandbox allows no file outside the working folder".into()))
             }
             Request::Run(_) if self.is_sandboxed => {
-                Reply::Failed(HostError("--sandbox allows no host programs".into()))
+                Reply::Failed(HostError(NO_PROGRAMS.into()))
             }
             Request::Run(child) => {
                 self.output.flush();
@@ -152,7 +176,7 @@ impl Host for RealHost<'_> {
             }
             Request::File(path, request) => reply(files::perform(path.as_ref(), request, self.largest_file)),
             Request::Journal(request) => reply(self.journal.perform(request)),
-            Request::Teletype(_) => Reply::Failed(HostError("this host has no pseudo teletype".into())),
+            Request::Teletype(request) => self.serve_teletype(request),
             Request::Time => Reply::Time(time()),
         }
     }

@@ -90,6 +90,11 @@ pub enum Purpose {
 }
 
 impl Loader {
+    /// One that takes any source for this language's.
+    pub fn of_language(name: &str) -> Self {
+        Self { language: Some(name.to_owned()), ..Self::default() }
+    }
+
     /// Reads an image, or compiles source and shows its warnings. `-` is standard input.
     pub fn load(&self, path: &Path) -> Result<Program, Failure> {
         self.load_for(Purpose::Running, path)
@@ -266,7 +271,7 @@ pub fn start(
             for needed in language.calls.iter().filter_map(|name| Language::named(name)).chain([language]) {
                 engine.add_runtime((needed.runtime)(setting));
             }
-            if !language.is_shell {
+            if !language.takes_arguments {
                 warn_of_arguments(setting);
             }
             engine.start(Arc::new(verified)).map_err(|error| match error {

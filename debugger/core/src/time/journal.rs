@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
-use coreloom_machine::{Host, HostError, Reply, Request, Stream};
+use coreloom_machine::{Heard, Host, HostError, Reply, Request, Stream, TeletypeRequest, Until};
 
 use super::input::Input;
 use crate::{Channel, Text};
@@ -36,7 +36,7 @@ impl Entry {
     fn reply_bytes(&self) -> usize {
         match self.reply.as_deref() {
             None => 0,
-            Some(Reply::Bytes(bytes)) => size_of::<Reply>() + bytes.len(),
+            Some(Reply::Bytes(bytes) | Reply::Heard(Heard::Output(bytes))) => size_of::<Reply>() + bytes.len(),
             Some(Reply::Ended(ended)) => size_of::<Reply>() + ended.output.len() + ended.errors.len(),
             Some(Reply::Names(names)) => names.iter().map(|name| size_of::<String>() + name.len()).sum(),
             Some(_) => size_of::<Reply>(),
@@ -134,6 +134,12 @@ impl Journal {
             (self.write(stream, bytes), Reply::Done)
         } else if let Request::ReadLine { prompt } = request {
             (Channel::Input, self.read(prompt))
+        } else if request == Request::Teletype(TeletypeRequest::Converse) {
+            // The user types a line at a time, each when the other end is ready for it.
+            match world.perform(Request::Teletype(TeletypeRequest::Listen(Until::Waiting))) {
+                Reply::Done => (Channel::Input, self.read(None)),
+                reply => (Channel::Output, reply),
+            }
         } else {
             (Channel::Output, world.perform(request))
         };

@@ -11,6 +11,7 @@ use super::values::{NON_STRING, integer, label};
 use super::{Library, errors};
 use crate::compiler::compile_inspection;
 use crate::names::QUOTE;
+use crate::protocol::slot;
 use crate::syntax::ast::Function;
 
 /// More of a string than any pane shows.
@@ -78,6 +79,11 @@ impl Presenter for Library {
     fn levels(&self, call: Call<'_>, _: bool) -> Option<RangeInclusive<usize>> {
         let opened = call.info.module.functions()[call.info.index].shapes[call.pc as usize].blocks as usize;
         Some(call.level + 1..=call.level + opened)
+    }
+
+    fn call_name(&self, inspector: Inspector<'_>, frame: usize) -> Option<String> {
+        let call = inspector.calls().nth(frame).filter(|&call| errors::level_of(call) > 0)?;
+        Some(self.label_name(call.slots.get(slot::LABEL as usize)?.as_real()? as u32).to_owned())
     }
 
     fn status(&self, inspector: Inspector<'_>) -> Vec<Shown> {

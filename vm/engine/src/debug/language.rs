@@ -49,6 +49,11 @@ pub trait Presenter {
         None
     }
 
+    /// A call's name, where that is not its function's.
+    fn call_name(&self, _inspector: Inspector<'_>, _frame: usize) -> Option<String> {
+        None
+    }
+
     /// Rows for the machine pane, each a name and its value.
     fn status(&self, _inspector: Inspector<'_>) -> Vec<Shown> {
         Vec::new()

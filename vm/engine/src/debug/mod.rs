@@ -69,7 +69,9 @@ impl Inspect for Engine {
     }
 
     fn frame(&self, index: usize) -> Option<Frame> {
-        self.state.frame(index)
+        let (frame, runtime) = (self.state.frame(index)?, self.state.site(index)?.0.linked.runtime);
+        let name = self.presenter(runtime).call_name(self.inspector(runtime), index);
+        Some(Frame { name: name.unwrap_or(frame.name), ..frame })
     }
 
     fn address(&self) -> u64 {

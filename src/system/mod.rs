@@ -2,6 +2,10 @@
 //!
 //! Nothing here starts a thread, since that would slow every start.
 
+mod family;
+mod session;
+mod sleep;
+
 use std::fs::File;
 use std::io::{self, Read};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
@@ -10,7 +14,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, ExitStatus};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::time::Duration;
 
 use coreloom_machine::Stream;
@@ -19,12 +23,28 @@ use rustix::io::Errno;
 use rustix::stdio;
 use rustix::termios::{self, OptionalActions, Termios};
 
+pub use self::session::{Activity, Discipline, Effect, Session};
+
 /// A stream that is ready takes this much without blocking: Linux's `PIPE_BUF`.
 pub const SURE_WRITE_BYTES: usize = 4096;
 
 /// Makes Ctrl-C set `flag` in place of ending the process.
 pub fn catch_interrupt(flag: Arc<AtomicBool>) -> io::Result<()> {
     signal_hook::flag::register(signal_hook::consts::SIGINT, flag).map(drop)
+}
+
+/// Makes the other signals that ask a process to end put their numbers in `signal` instead.
+pub fn catch_termination(signal: &Arc<AtomicUsize>) {
+    use signal_hook::consts::{SIGHUP, SIGQUIT, SIGTERM};
+    for number in [SIGHUP, SIGQUIT, SIGTERM] {
+        // If it cannot be caught, it ends the process as before.
+        let _ = signal_hook::flag::register_usize(number, signal.clone(), number as usize);
+    }
+}
+
+/// Ends the process as a signal would have, had it not been caught.
+pub fn die_of(signal: usize) {
+    let _ = signal_hook::low_level::emulate_default_handler(signal as i32);
 }
 
 /// Reads standard input. `None` if nothing came within `patience`, or a signal came first.

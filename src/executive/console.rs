@@ -1,0 +1,59 @@
+//! The teletype as a program on the executive has it for its standard streams.
+
+use coreloom_machine::Reply;
+
+use crate::host::{Key, Line};
+
+const CONTROL_D: u8 = 4;
+
+/// A 940 program's own rubout.
+pub const ESCAPE: u8 = 0x1B;
+
+/// Prints text, with a carriage return before each line feed.
+pub fn print(line: &mut Line, text: &[u8]) {
+    for &byte in text {
+        if byte == b'\n' {
+            line.output.push(b'\r');
+        }
+        line.output.push(byte);
+    }
+}
+
+pub fn echo(line: &mut Line, byte: u8) {
+    print(line, &[if byte == b'\r' { b'\n' } else { byte }]);
+}
+
+/// Goes to the start of a line. `was_mid_line` tells of the output that has been taken away.
+pub fn finish_line(line: &mut Line, was_mid_line: bool) {
+    if line.output.last().map_or(was_mid_line, |&last| last != b'\n') {
+        print(line, b"\n");
+    }
+}
+
+/// A program's input. A rubout is left in the queue, and the program waits before it.
+#[derive(Default)]
+pub struct Console {
+    /// The line so far.
+    text: Vec<u8>,
+    has_prompted: bool,
+    has_ended: bool,
+}
+
+impl Console {
+    pub fn read_line(&mut self, line: &mut Line, prompt: Option<&str>) -> Reply {
+        if !std::mem::replace(&mut self.has_prompted, true) {
+            print(line, prompt.unwrap_or("").as_bytes());
+        }
+        while !self.has_ended && !self.text.ends_with(b"\n") {
+            let Some(&Key::Character(byte)) = line.keys.front() else { return Reply::Pending };
+            line.keys.pop_front();
+            self.has_ended = byte == CONTROL_D;
+            if !self.has_ended {
+                echo(line, byte);
+                self.text.push(if byte == b'\r' { b'\n' } else { byte });
+            }
+        }
+        self.has_prompted = false;
+        if self.text.is_empty() { Reply::End } else { Reply::Bytes(std::mem::take(&mut self.text)) }
+    }
+}
