@@ -1,5 +1,7 @@
 //! Tests of the `coreloom` command as a user meets it. They are one binary, so it is linked once.
 
+mod ccp;
+mod ccp_terminal;
 mod debug;
 mod documents;
 mod images;

@@ -33,7 +33,7 @@ pub fn spawn_at_terminal(mut command: Command) -> (Child, File) {
 
 pub struct Terminal {
     pub child: Child,
-    keyboard: File,
+    pub keyboard: File,
     pub screen: Watcher,
 }
 

@@ -1,0 +1,5 @@
+# Fills a log with 20000 numbered lines, and then finds each with a resumed search.
+OUTFILE('LOG') >seq -f '<$%g> is a line of output' 20000$^M!
+N = -1,
+NEXT: N = N+1, GSTRING('LOG',X,^J'<','>','') SJUMP(NEXT)
+CNNUST(S,N) COMMENT(S)
