@@ -4,7 +4,7 @@ FUNCTION(TRY, $CASE, ANSWER, LINE)
 
           OUTFILE('GRADING') WRONG = 0,
           @LCC.!
-          >SQUARE := PROC (N) N * ABS(N) END$^M!
+          >SQUARE := \(N) N * ABS(N) \$^M!
           CALL(TRY, '3', '9')
           CALL(TRY, '12', '144')
           CALL(TRY, '-4', '16')

@@ -4,8 +4,10 @@ use std::process::Command;
 
 use crate::group::{CORELOOM, Group, Peer, command, contender};
 
-const EXPECT: Peer =
-    Peer { contender: contender("expect", |kernel| command("expect", &[], kernel, "exp")), package: "expect" };
+const EXPECT: Peer = Peer {
+    contender: contender("expect", |kernel| command("expect", &[], kernel, "exp")),
+    package: "expect",
+};
 
 /// The kernels write a log in the working folder.
 fn ours(other_end: &str, kernel: &str) -> Command {

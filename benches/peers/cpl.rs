@@ -19,6 +19,7 @@ pub const GROUP: Group = Group {
         "strings",
     ],
     start_up: Some("one-line"),
+    is_elapsed: false,
     ours: contender("coreloom", |kernel| command(CORELOOM, &["run"], kernel, "cpl")),
     peers: lua::PEERS,
 };

@@ -10,6 +10,8 @@ pub struct Group {
     pub kernels: &'static [&'static str],
     /// A kernel that does almost nothing, to time starting and ending.
     pub start_up: Option<&'static str>,
+    /// Whether the kernels are judged by elapsed time, and not the processor's.
+    pub is_elapsed: bool,
     pub ours: Contender,
     pub peers: &'static [Peer],
 }

@@ -9,6 +9,7 @@ pub const GROUP: Group = Group {
     name: "lcc",
     kernels: &["fib", "mandelbrot", "matmul", "queens", "sieve"],
     start_up: Some("one-line"),
+    is_elapsed: false,
     ours: OURS,
     peers: lua::PEERS,
 };

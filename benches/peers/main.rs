@@ -4,6 +4,7 @@
 //! holds a filter. A new language or machine is one file that defines a [`Group`],
 //! and an entry in [`GROUPS`].
 
+mod ccp;
 mod cpl;
 mod group;
 mod lcc;
@@ -18,7 +19,8 @@ use std::process::ExitCode;
 use group::{Contender, Group};
 use measure::{Measurement, is_installed, measure};
 
-const GROUPS: &[Group] = &[cpl::GROUP, lcc::GROUP, lcc::TEXTS, mcl::GROUP];
+const GROUPS: &[Group] =
+    &[cpl::GROUP, lcc::GROUP, lcc::TEXTS, mcl::GROUP, ccp::GROUP, ccp::EXCHANGES, ccp::SEARCHES];
 
 /// The best of this many runs is little disturbed by other work on the computer.
 const KERNEL_RUNS: usize = 5;
@@ -54,14 +56,14 @@ fn compare(group: &Group, is_wanted: &dyn Fn(&str) -> bool) -> Result<usize, Str
     let contenders = installed(group, any_kernel);
 
     if !kernels.is_empty() {
-        report::time_heading(group.name, KERNEL_RUNS, &contenders);
+        report::time_heading(group, KERNEL_RUNS, &contenders);
         let mut rows: Vec<Vec<Measurement>> = Vec::new();
         for kernel in &kernels {
             let row = measure(&contenders, kernel, KERNEL_RUNS)?;
-            report::time_row(kernel, &row);
+            report::time_row(group, kernel, &row);
             rows.push(row);
         }
-        report::geometric_means(&rows);
+        report::geometric_means(group, &rows);
         report::memory(group.name, &contenders, &kernels, &rows);
     }
     if let Some(kernel) = start_up {

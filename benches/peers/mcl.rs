@@ -6,6 +6,7 @@ pub const GROUP: Group = Group {
     name: "mcl",
     kernels: &["integer-loop", "string-loop", "programs"],
     start_up: Some("one-line"),
+    is_elapsed: false,
     ours: contender("coreloom", |kernel| command(CORELOOM, &["run"], kernel, "mcl")),
     peers: &[
         Peer { contender: contender("bash", |kernel| command("bash", &[], kernel, "sh")), package: "bash" },

@@ -2,21 +2,26 @@
 
 use std::time::Duration;
 
-use crate::group::Contender;
+use crate::group::{Contender, Group};
 use crate::measure::Measurement;
 
-pub fn time_heading(group: &str, runs: usize, contenders: &[&Contender]) {
-    println!("\n{group}: processor seconds, best of {runs} (coreloom's time over the peer's)");
+pub fn time_heading(group: &Group, runs: usize, contenders: &[&Contender]) {
+    let clock = if group.is_elapsed { "elapsed" } else { "processor" };
+    println!("\n{}: {clock} seconds, best of {runs} (coreloom's time over the peer's)", group.name);
     names(contenders);
 }
 
-pub fn time_row(kernel: &str, row: &[Measurement]) {
-    with_ratios(kernel, row.iter().map(|measurement| measurement.processor.as_secs_f64()));
+fn seconds(group: &Group, measurement: &Measurement) -> f64 {
+    if group.is_elapsed { measurement.elapsed } else { measurement.processor }.as_secs_f64()
 }
 
-pub fn geometric_means(rows: &[Vec<Measurement>]) {
+pub fn time_row(group: &Group, kernel: &str, row: &[Measurement]) {
+    with_ratios(kernel, row.iter().map(|measurement| seconds(group, measurement)));
+}
+
+pub fn geometric_means(group: &Group, rows: &[Vec<Measurement>]) {
     let mean = |column: usize| {
-        let logarithms = rows.iter().map(|row| row[column].processor.as_secs_f64().ln());
+        let logarithms = rows.iter().map(|row| seconds(group, &row[column]).ln());
         (logarithms.sum::<f64>() / rows.len() as f64).exp()
     };
     let means: Vec<f64> = (0..rows.first().map_or(0, Vec::len)).map(mean).collect();

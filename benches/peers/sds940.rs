@@ -16,6 +16,7 @@ const GROUP: Group = Group {
     name: "sds940",
     kernels: &["matmul", "pops", "sieve"],
     start_up: None,
+    is_elapsed: false,
     ours: Contender { name: "coreloom", command: probe, is_right: is_probe_right },
     peers: &[Peer {
         contender: Contender { name: "simh", command: simh, is_right: is_simh_right },

@@ -117,9 +117,11 @@ impl Task<'_, '_> {
             ["ARPAS"] => Ok(Answer::Ask(Question::ArpasSource)),
             ["CCP"] => Ok(Answer::Ask(Question::CcpArguments)),
             [name @ ("LCC" | "MCL")]
-                if let Some(conversation) = Language::named(name).and_then(|language| language.conversation) =>
+                if let Some(conversation) =
+                    Language::named(name).and_then(|language| language.conversation) =>
             {
-                let program = loader::verified(conversation()).map_err(|failure| self.report(failure, name))?;
+                let program =
+                    loader::verified(conversation()).map_err(|failure| self.report(failure, name))?;
                 self.start(program, name, Setting { interactive: true, ..Setting::default() })
             }
             _ => Err(format!("the commands are {COMMANDS}")),

@@ -6,9 +6,6 @@ use crate::host::{Key, Line};
 
 const CONTROL_D: u8 = 4;
 
-/// A 940 program's own rubout.
-pub const ESCAPE: u8 = 0x1B;
-
 /// Prints text, with a carriage return before each line feed.
 pub fn print(line: &mut Line, text: &[u8]) {
     for &byte in text {

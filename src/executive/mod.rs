@@ -107,7 +107,9 @@ impl Executive {
         };
         match answer {
             Ok(Answer::Ask(question)) => self.ask(question, line),
-            Ok(Answer::Run(machine)) => self.state = State::Running(Box::new(Subsystem::new(machine, self.inner()))),
+            Ok(Answer::Run(machine)) => {
+                self.state = State::Running(Box::new(Subsystem::new(machine, self.inner())))
+            }
             done => self.conclude(done.map(drop), line),
         }
     }

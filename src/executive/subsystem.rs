@@ -1,10 +1,10 @@
 //! A program that runs on the executive, and the host that it has there.
 
-use coreloom_machine::{Child, Host, HostError, Machine, Reply, Request, Stop, TeletypeRequest};
+use coreloom_machine::{Child, ESCAPE, Host, HostError, Machine, Reply, Request, Stop, TeletypeRequest};
 use coreloom_source::render_fault;
 
 use super::Executive;
-use super::console::{self, Console, ESCAPE, print};
+use super::console::{self, Console, print};
 use crate::host::{Key, Line, RealHost, Teletype};
 
 /// The instructions that a program runs in one poll.
@@ -52,7 +52,8 @@ impl Subsystem {
     pub fn new(machine: Box<dyn Machine>, inner: Option<Executive>) -> Self {
         let teletype = inner.map(|executive| Teletype::new(Box::new(executive)));
         let console = Console::default();
-        let state = State { console, teletype, wants_keys: false, takes_rubout: false, delay: 0, is_mid_line: false };
+        let state =
+            State { console, teletype, wants_keys: false, takes_rubout: false, delay: 0, is_mid_line: false };
         Self { machine, state }
     }
 
@@ -71,7 +72,9 @@ impl Subsystem {
             Stop::Waiting if state.wants_keys && line.keys.is_empty() => return Progress::Waiting,
             // A wait for anything else takes the place of a poll's instructions.
             Stop::Waiting => return self.see_to_rubout(FUEL, line, world),
-            Stop::Paused | Stop::Trap => return self.see_to_rubout(self.machine.position() - start, line, world),
+            Stop::Paused | Stop::Trap => {
+                return self.see_to_rubout(self.machine.position() - start, line, world);
+            }
         };
         Progress::Ended(Err(failure))
     }
@@ -80,7 +83,8 @@ impl Subsystem {
         let state = &mut self.state;
         state.is_mid_line = line.output.last().map_or(state.is_mid_line, |&last| last != b'\n');
         state.delay = if line.keys.contains(&Key::Rubout) { state.delay + instructions } else { 0 };
-        if state.wants_keys || state.delay >= if state.takes_rubout { OWN_RUBOUT_DELAY } else { RUBOUT_DELAY } {
+        if state.wants_keys || state.delay >= if state.takes_rubout { OWN_RUBOUT_DELAY } else { RUBOUT_DELAY }
+        {
             take_rubout(line);
             world.abandon_child();
             return Progress::RubbedOut;
@@ -115,7 +119,9 @@ impl Surroundings<'_, '_> {
 
     fn teletype(&mut self, request: TeletypeRequest<'_>) -> Reply {
         let Some(teletype) = &mut self.state.teletype else {
-            return Reply::Failed(HostError("the executive: too many CCP programs run one inside another".into()));
+            return Reply::Failed(HostError(
+                "the executive: too many CCP programs run one inside another".into(),
+            ));
         };
         if request != TeletypeRequest::Converse {
             return teletype.perform(request, self.world);

@@ -22,14 +22,20 @@ pub struct Alarm {
 impl Alarm {
     /// The longest wait between looks at the alarm. A signal ends a wait at
     /// once, but not one that comes just before the wait begins.
-    pub(super) const PATIENCE: Duration = Duration::from_millis(50);
+    pub const PATIENCE: Duration = Duration::from_millis(50);
 
     /// Starts the clock, and catches Ctrl-C from now on.
     pub fn new(timeout: Option<Duration>) -> io::Result<Self> {
         let interrupted = Arc::new(AtomicBool::new(false));
         system::catch_interrupt(interrupted.clone())?;
         let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Ok(Self { interrupted, came_as_key: Cell::new(false), deadline, termination: Arc::default(), can_defer: Cell::new(false) })
+        Ok(Self {
+            interrupted,
+            came_as_key: Cell::new(false),
+            deadline,
+            termination: Arc::default(),
+            can_defer: Cell::new(false),
+        })
     }
 
     /// Promises that the caller asks [`is_terminated`](Self::is_terminated) often, and then drops the alarm.

@@ -1,8 +1,9 @@
 //! Standard input, cut into lines. Only [`Input::fill`] waits.
 
 use std::io;
+use std::time::Duration;
 
-use coreloom_machine::{HostError, Reply};
+use coreloom_machine::{ESCAPE, HostError, Reply};
 
 use super::Alarm;
 use crate::{messages, system};
@@ -47,9 +48,39 @@ impl Input {
 
     pub(super) fn next_key(&mut self) -> Reply {
         let Some(&key) = self.buffer.get(self.start) else { return self.exhausted() };
-        self.start += 1;
-        self.searched = self.searched.max(self.start);
+        self.pass(1);
         Reply::Key(key)
+    }
+
+    /// The next line, or as much of it as has come.
+    pub(super) fn next_piece(&mut self) -> Reply {
+        match self.next_line() {
+            Reply::Pending if self.start < self.searched => {
+                Reply::Bytes(self.buffer[std::mem::replace(&mut self.start, self.searched)..].to_vec())
+            }
+            reply => reply,
+        }
+    }
+
+    /// Answers [`Request::PollEscape`](coreloom_machine::Request::PollEscape).
+    pub(super) fn take_escape(&mut self, is_keyboard: bool) -> Reply {
+        let room = if is_keyboard { READ_BYTES } else { 1 };
+        let mut bytes = vec![0; room.saturating_sub(self.buffer.len() - self.start)];
+        // The end of the input, or an error, is left for a read to find.
+        if let Ok(Some(count)) = system::read(&mut bytes, Duration::ZERO) {
+            self.supply(&bytes[..count]);
+        }
+        let Some(offset) = self.buffer[self.start..].iter().take(room).position(|&byte| byte == ESCAPE)
+        else {
+            return Reply::Done;
+        };
+        self.pass(offset + 1);
+        if is_keyboard { Reply::Key(ESCAPE) } else { Reply::Bytes(vec![ESCAPE]) }
+    }
+
+    fn pass(&mut self, count: usize) {
+        self.start += count;
+        self.searched = self.searched.max(self.start);
     }
 
     fn exhausted(&mut self) -> Reply {

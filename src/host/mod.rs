@@ -155,16 +155,18 @@ impl Host for RealHost<'_> {
                 self.prompt = prompt.filter(|_| reply == Reply::Pending).map(str::to_owned);
                 reply
             }
-            Request::ReadKey => match self.keyboard.get_or_insert_with(RawKeyboard::new) {
-                Some(_) => self.input.next_key(),
-                None => self.input.next_line(),
+            Request::ReadKey => match self.open_keyboard() {
+                true => self.input.next_key(),
+                false => self.input.next_piece(),
             },
+            Request::PollEscape => {
+                let is_keyboard = self.open_keyboard();
+                self.input.take_escape(is_keyboard)
+            }
             Request::File(path, _) if self.is_sandboxed && !sandbox::is_inside(path.as_ref()) => {
                 Reply::Failed(HostError("--sandbox allows no file outside the working folder".into()))
             }
-            Request::Run(_) if self.is_sandboxed => {
-                Reply::Failed(HostError(NO_PROGRAMS.into()))
-            }
+            Request::Run(_) if self.is_sandboxed => Reply::Failed(HostError(NO_PROGRAMS.into())),
             Request::Run(child) => {
                 self.output.flush();
                 let reply = reply(self.children.run(child, self.alarm));

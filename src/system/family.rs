@@ -98,7 +98,8 @@ impl Family {
         #[cfg(target_os = "linux")]
         let _ = rustix::process::set_child_subreaper(Some(process));
         let own = (process.as_raw_pid(), process.as_raw_pid());
-        let terminal = std::os::unix::fs::MetadataExt::rdev(&File::from(terminal.try_clone_to_owned()?).metadata()?);
+        let terminal =
+            std::os::unix::fs::MetadataExt::rdev(&File::from(terminal.try_clone_to_owned()?).metadata()?);
         let mut family = Self { terminal, own, strangers: Vec::new(), threads: HashMap::new() };
         family.strangers = family.roots().unwrap_or_default();
         Ok(family)
@@ -122,7 +123,11 @@ impl Family {
     }
 
     /// Shows each thread that descends from `processes`. `None` if `visit` gives that, or one has vanished.
-    fn walk(&mut self, mut processes: Vec<i32>, mut visit: impl FnMut(Id, Status) -> Option<()>) -> Option<()> {
+    fn walk(
+        &mut self,
+        mut processes: Vec<i32>,
+        mut visit: impl FnMut(Id, Status) -> Option<()>,
+    ) -> Option<()> {
         while let Some(process) = processes.pop() {
             let first = self.look((process, process), Thread::status)?;
             for thread in if first.threads > 1 { threads_of(process) } else { vec![process] } {
@@ -171,7 +176,8 @@ impl Family {
     /// Each round kills our children, and so makes theirs ours.
     pub fn kill_all(&mut self) {
         for _ in 0..KILLING_ROUNDS {
-            let mut children: Vec<Pid> = self.roots().into_iter().flatten().filter_map(Pid::from_raw).collect();
+            let mut children: Vec<Pid> =
+                self.roots().into_iter().flatten().filter_map(Pid::from_raw).collect();
             children.retain(|&child| kill_process(child, Signal::KILL).is_ok());
             if children.is_empty() {
                 return;

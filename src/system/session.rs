@@ -58,7 +58,8 @@ impl Session {
         let family = Family::adopt(slave.as_fd())?;
         let command = Command::new(program).args(arguments).env("TERM", "dumb");
         // The size is the terminal's, not that of the one we were started from.
-        let leader = command.env_remove("LINES").env_remove("COLUMNS").spawn_borrowed(&slave).map_err(plain)?;
+        let leader =
+            command.env_remove("LINES").env_remove("COLUMNS").spawn_borrowed(&slave).map_err(plain)?;
         Ok(Self { master, slave, processes: Processes { leader, family } })
     }
 
@@ -90,9 +91,12 @@ impl Session {
     /// Waits for output, or if asked for room to write or for our own standard input. True for the last.
     pub fn wait(&self, for_room: bool, for_input: bool, patience: Duration) -> bool {
         let events = if for_room { PollFlags::IN | PollFlags::OUT } else { PollFlags::IN };
-        let mut files =
-            [PollFd::new(&self.master, events), PollFd::from_borrowed_fd(rustix::stdio::stdin(), PollFlags::IN)];
-        let polled = poll(&mut files[..1 + usize::from(for_input)], Timespec::try_from(patience).ok().as_ref());
+        let mut files = [
+            PollFd::new(&self.master, events),
+            PollFd::from_borrowed_fd(rustix::stdio::stdin(), PollFlags::IN),
+        ];
+        let polled =
+            poll(&mut files[..1 + usize::from(for_input)], Timespec::try_from(patience).ok().as_ref());
         polled.is_ok() && !files[1].revents().is_empty()
     }
 
@@ -156,14 +160,17 @@ impl Discipline {
 
     pub fn effect(&self, byte: u8) -> Effect {
         use SpecialCodeIndex as Code;
-        let Some(modes) = self.0.as_ref().filter(|modes| modes.local_modes.contains(LocalModes::ICANON)) else {
+        let Some(modes) = self.0.as_ref().filter(|modes| modes.local_modes.contains(LocalModes::ICANON))
+        else {
             return Effect::Ends;
         };
-        let is_any = |codes: &[Code]| byte != 0 && codes.iter().any(|&code| modes.special_codes[code] == byte);
+        let is_any =
+            |codes: &[Code]| byte != 0 && codes.iter().any(|&code| modes.special_codes[code] == byte);
         let ends = byte == b'\n'
             || byte == b'\r' && modes.input_modes.contains(InputModes::ICRNL)
             || is_any(&[Code::VEOF, Code::VEOL, Code::VEOL2, Code::VKILL])
-            || modes.local_modes.contains(LocalModes::ISIG) && is_any(&[Code::VINTR, Code::VQUIT, Code::VSUSP]);
+            || modes.local_modes.contains(LocalModes::ISIG)
+                && is_any(&[Code::VINTR, Code::VQUIT, Code::VSUSP]);
         match ends {
             true => Effect::Ends,
             false if is_any(&[Code::VERASE]) => Effect::Erases,

@@ -65,7 +65,8 @@ impl Sleeper {
         let mut words = call.split_ascii_whitespace();
         // It is running, or asleep outside any call.
         let Ok(number) = words.next()?.parse::<u64>() else { return Some(false) };
-        let values: Vec<u64> = words.filter_map(|word| u64::from_str_radix(word.get(2..)?, 16).ok()).collect();
+        let values: Vec<u64> =
+            words.filter_map(|word| u64::from_str_radix(word.get(2..)?, 16).ok()).collect();
         let [arguments @ .., stack, _]: [u64; 8] = values.try_into().ok()?;
         // A 32-bit program numbers its calls differently.
         if CALLS.is_empty() || stack >> 32 == 0 {
@@ -87,7 +88,10 @@ impl Sleeper {
             Call::Poll => {
                 let entries = self.memory(first, u64::from(second as u32).min(MOST_FILES) * 8)?;
                 let entries = entries.as_chunks().0.iter().map(|&entry| u64::from_le_bytes(entry));
-                entries.filter(|entry| (entry >> 32) as u32 & READABLE != 0).map(|entry| entry as u32).collect()
+                entries
+                    .filter(|entry| (entry >> 32) as u32 & READABLE != 0)
+                    .map(|entry| entry as u32)
+                    .collect()
             }
             Call::Opaque => return None,
         };
@@ -116,7 +120,8 @@ impl Sleeper {
             (events & READABLE != 0).then_some(file)
         };
         nesting > 0
-            && fs::read_to_string(self.path(format_args!("fdinfo/{file}")))
-                .is_ok_and(|text| text.lines().filter_map(member).any(|file| self.leads_to_terminal(file, nesting - 1)))
+            && fs::read_to_string(self.path(format_args!("fdinfo/{file}"))).is_ok_and(|text| {
+                text.lines().filter_map(member).any(|file| self.leads_to_terminal(file, nesting - 1))
+            })
     }
 }

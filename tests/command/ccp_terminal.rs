@@ -94,7 +94,9 @@ fn the_sandbox_refuses_a_program() {
 
 #[test]
 fn the_terminal_is_restored_however_interact_ends() {
-    for (keys, signal, status) in [("\x1B", None, Some(0)), ("\x03", None, Some(1)), ("", Some(Signal::TERM), None)] {
+    for (keys, signal, status) in
+        [("\x1B", None, Some(0)), ("\x03", None, Some(1)), ("", Some(Signal::TERM), None)]
+    {
         let (_folder, command) = prepare("read line; echo \"<$line>\"; cat", "INTERACT(>)");
         let mut terminal = Terminal::new(command);
         terminal.screen.expect("\x07\x07\x07");
@@ -103,6 +105,11 @@ fn the_terminal_is_restored_however_interact_ends() {
         terminal.press(keys);
         signal.inspect(|&signal| kill_process(Pid::from_child(&terminal.child), signal).unwrap());
         assert_eq!(terminal.child.wait().unwrap().code(), status);
-        assert!(tcgetattr(&terminal.keyboard).unwrap().local_modes.contains(LocalModes::ICANON | LocalModes::ECHO));
+        assert!(
+            tcgetattr(&terminal.keyboard)
+                .unwrap()
+                .local_modes
+                .contains(LocalModes::ICANON | LocalModes::ECHO)
+        );
     }
 }

@@ -15,7 +15,7 @@ fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     found
 }
 
-const LANGUAGES: [&str; 4] = ["cpl", "lcc", "mcl", "arpas"];
+const LANGUAGES: [&str; 5] = ["cpl", "lcc", "mcl", "ccp", "arpas"];
 
 /// Each program of a folder, with a working folder that holds a copy, and the copy's name.
 fn programs(
@@ -31,22 +31,28 @@ fn programs(
     })
 }
 
+/// A CCP program that needs a shell says so in a comment.
+fn tty_option(program: &str) -> &'static str {
+    if program.contains("--tty sh") { "--tty sh" } else { "" }
+}
+
 #[test]
 fn examples_print_their_expected_output_however_they_are_run() {
     for (example, folder, name) in programs("examples", &LANGUAGES) {
         let expected = fs::read_to_string(example.with_extension("out")).unwrap();
         folder.run(&format!("build --strip {name}")).prints("");
+        let tty = tty_option(&fs::read_to_string(&example).unwrap());
         for option in ["", "--exact", "--collect-always"] {
-            folder.run(&format!("{name} {option}")).prints(&expected);
+            folder.run(&format!("{name} {tty} {option}")).prints(&expected);
         }
-        folder.run("a.loom").prints(&expected);
+        folder.run(&format!("a.loom {tty}")).prints(&expected);
     }
 }
 
 /// They take too long to run here; the peer benchmark checks their output.
 #[test]
 fn kernels_compile_without_warnings() {
-    for (_, folder, name) in programs("benches/kernels", &["cpl", "lcc", "mcl"]) {
+    for (_, folder, name) in programs("benches/kernels", &["cpl", "lcc", "mcl", "ccp"]) {
         folder.run(&format!("check {name}")).prints("");
     }
 }
@@ -71,7 +77,9 @@ fn programs_in_the_manual_print_what_is_shown() {
                 (Some(("output", shown)), Some(language)) => {
                     folder.feed(&format!("repl {language}"), program).prints(shown)
                 }
-                (Some(("output", shown)), None) => folder.run(&name).prints(shown),
+                (Some(("output", shown)), None) => {
+                    folder.run(&format!("{name} {}", tty_option(program))).prints(shown)
+                }
                 (Some(("listing", shown)), None) => folder.run(&format!("disasm {name}")).prints(shown),
                 (Some(("errors", shown)), None) => assert_eq!(folder.run(&name).errors, shown),
                 _ => panic!("{} does not show what this prints:\n{program}", page.display()),

@@ -36,7 +36,12 @@ pub struct HostProgram {
 
 impl HostProgram {
     pub fn start(words: &[String]) -> io::Result<Self> {
-        Ok(Self { session: Session::start(words)?, column: 0, active_at: Instant::now(), pause: SHORTEST_PAUSE })
+        Ok(Self {
+            session: Session::start(words)?,
+            column: 0,
+            active_at: Instant::now(),
+            pause: SHORTEST_PAUSE,
+        })
     }
 
     fn note_activity(&mut self) {
@@ -66,7 +71,8 @@ impl HostProgram {
             _ => {}
         }
         let count = self.session.write(&bytes).map_err(|_| Heard::Closed)?;
-        self.column = bytes[..count].iter().fold(self.column, |column, &byte| advance(column, byte, &discipline));
+        self.column =
+            bytes[..count].iter().fold(self.column, |column, &byte| advance(column, byte, &discipline));
         line.keys.drain(..count);
         if count > 0 {
             self.note_activity();
@@ -108,7 +114,8 @@ impl Station for HostProgram {
             let holds = line.keys.is_empty() && (until != Until::Waiting || self.is_waiting());
             self.receive(line);
             sent?;
-            if holds || until == Until::Now || line.output.len() >= BATCH_BYTES || start.elapsed() >= PATIENCE {
+            if holds || until == Until::Now || line.output.len() >= BATCH_BYTES || start.elapsed() >= PATIENCE
+            {
                 return Ok(holds);
             }
             self.session.wait(!line.keys.is_empty(), false, self.pause);

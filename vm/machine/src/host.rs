@@ -8,6 +8,9 @@ use std::time::Duration;
 
 use crate::{Heard, TeletypeRequest};
 
+/// The key that [`Request::PollEscape`] looks for.
+pub const ESCAPE: u8 = 0x1B;
+
 /// One of the program's two output streams.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stream {
@@ -32,6 +35,10 @@ pub enum Request<'a> {
     /// Takes the next key from a terminal, which from then on neither echoes nor edits. Answered by
     /// [`Reply::Key`], or as [`Request::ReadLine`] by a host that has no terminal to give.
     ReadKey,
+    /// Looks for an [`ESCAPE`] without waiting, on behalf of a program that is busy. One typed at a terminal is
+    /// taken, with all that was typed before it, and is the [`Reply::Key`]. A host with no terminal takes it only
+    /// if it is the next byte of input, and gives it as [`Reply::Bytes`]. Otherwise nothing is taken: [`Reply::Done`].
+    PollEscape,
     /// Acts on the file at a path. Answered by [`Reply::End`] if it must exist and does not.
     File(&'a str, FileRequest<'a>),
     /// Acts on the record from which a conversation that breaks off can be taken up again.

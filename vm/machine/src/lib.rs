@@ -12,7 +12,7 @@ mod stop;
 mod teletype;
 
 pub use host::{
-    Child, Ended, FileRequest, Host, HostError, Input, JournalRequest, Reply, Request, Stream, Time,
+    Child, ESCAPE, Ended, FileRequest, Host, HostError, Input, JournalRequest, Reply, Request, Stream, Time,
 };
 pub use inspect::{
     Change, Disassembled, Expression, Inspect, Item, MemoryRow, Site, Subject, Syntax, Traps, Watch,

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use crate::{FileRequest, Host, Reply, Request, Stream, Time};
+use crate::{ESCAPE, FileRequest, Host, Reply, Request, Stream, Time};
 
 /// Keeps the streams and files in memory: for tests, and for runs that must leave no trace.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -62,6 +62,10 @@ impl Host for MemoryHost {
             Request::Write(Stream::Output, bytes) => self.output.extend_from_slice(bytes),
             Request::Write(Stream::Error, bytes) => self.errors.extend_from_slice(bytes),
             Request::ReadLine { .. } | Request::ReadKey => return self.next_line(),
+            Request::PollEscape if self.input.front() == Some(&ESCAPE) => {
+                return Reply::Bytes(self.input.drain(..1).collect());
+            }
+            Request::PollEscape => {}
             Request::File(path, request) => return self.file(path, request),
             Request::Journal(_) | Request::Run(_) | Request::Teletype(_) => return Reply::End,
             Request::Time => return Reply::Time(Time::default()),

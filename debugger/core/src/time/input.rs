@@ -1,6 +1,6 @@
 //! What the program has yet to read from the console.
 
-use coreloom_machine::Reply;
+use coreloom_machine::{ESCAPE, Reply};
 
 /// Input that is complete before the program asks for any is a file: a new
 /// future reads it again. Any other was typed, and is asked for again.
@@ -31,6 +31,14 @@ impl Input {
         } else {
             self.has_ended = false;
         }
+    }
+
+    pub fn take_escape(&mut self) -> Reply {
+        if self.bytes.get(self.offset) != Some(&ESCAPE) {
+            return Reply::Done;
+        }
+        self.offset += 1;
+        Reply::Bytes(vec![ESCAPE])
     }
 
     pub fn next_line(&mut self) -> Reply {

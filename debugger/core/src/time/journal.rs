@@ -36,7 +36,9 @@ impl Entry {
     fn reply_bytes(&self) -> usize {
         match self.reply.as_deref() {
             None => 0,
-            Some(Reply::Bytes(bytes) | Reply::Heard(Heard::Output(bytes))) => size_of::<Reply>() + bytes.len(),
+            Some(Reply::Bytes(bytes) | Reply::Heard(Heard::Output(bytes))) => {
+                size_of::<Reply>() + bytes.len()
+            }
             Some(Reply::Ended(ended)) => size_of::<Reply>() + ended.output.len() + ended.errors.len(),
             Some(Reply::Names(names)) => names.iter().map(|name| size_of::<String>() + name.len()).sum(),
             Some(_) => size_of::<Reply>(),
@@ -140,6 +142,8 @@ impl Journal {
                 Reply::Done => (Channel::Input, self.read(None)),
                 reply => (Channel::Output, reply),
             }
+        } else if request == Request::PollEscape {
+            (Channel::Input, self.input.take_escape())
         } else {
             (Channel::Output, world.perform(request))
         };

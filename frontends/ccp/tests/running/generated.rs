@@ -28,9 +28,16 @@ fn any_program_runs_alike_in_every_form() {
 fn arithmetic_is_exact_on_both_sides_of_53_bits() {
     let mut random = fastrand::Rng::with_seed(940);
     for _ in 0..2000 {
-        let [left, right] = [(); 2].map(|()| random.i64(..) >> random.choice([0, 9, 10, 11, 37, 55, 62]).unwrap());
-        let operations = [left.checked_add(right), left.checked_sub(right), left.checked_mul(right), left.checked_div(right)];
-        let (sign, result) = random.choice(['+', '-', '*', '/'].into_iter().zip(operations).collect::<Vec<_>>()).unwrap();
+        let [left, right] =
+            [(); 2].map(|()| random.i64(..) >> random.choice([0, 9, 10, 11, 37, 55, 62]).unwrap());
+        let operations = [
+            left.checked_add(right),
+            left.checked_sub(right),
+            left.checked_mul(right),
+            left.checked_div(right),
+        ];
+        let (sign, result) =
+            random.choice(['+', '-', '*', '/'].into_iter().zip(operations).collect::<Vec<_>>()).unwrap();
         let mut setup = Setup::new(&format!("A = $(1), B = $(2), CNNUST(S,A{sign}B) COMMENT(S)"));
         setup.arguments = vec![left.to_string(), right.to_string()];
         let output = setup.run(coreloom_engine::Options::default()).0.memory.output;

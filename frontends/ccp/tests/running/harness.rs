@@ -5,7 +5,9 @@ use std::sync::Arc;
 use coreloom_bytecode::verify;
 use coreloom_ccp::Arguments;
 use coreloom_engine::{Engine, Options};
-use coreloom_machine::{Heard, Host, Machine, MemoryHost, Reply, Request, Source, Stop, TeletypeRequest, Until};
+use coreloom_machine::{
+    Heard, Host, Machine, MemoryHost, Reply, Request, Source, Stop, TeletypeRequest, Until,
+};
 
 /// It prints a rubout as `<R>`, and `.` when it is waited for. Sent `~`, it is late.
 #[derive(Clone, Debug, Default, PartialEq)]

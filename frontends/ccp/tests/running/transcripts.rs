@@ -29,7 +29,9 @@ fn fault(transcript: &str) -> Option<String> {
     let ending = match &stop {
         Stop::Exited(0) => String::new(),
         Stop::Exited(status) => status.to_string(),
-        Stop::Fault(fault) if let Some(report) = &fault.report => format!("{}\n{}", report.text, report.status),
+        Stop::Fault(fault) if let Some(report) = &fault.report => {
+            format!("{}\n{}", report.text, report.status)
+        }
         other => format!("{other:?}"),
     };
     let lines = |text: &str| text.lines().map(String::from).collect::<Vec<_>>();
