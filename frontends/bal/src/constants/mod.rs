@@ -34,7 +34,7 @@ const fn row(name: &'static str, length: u32, max_length: u32, modified: char) -
 const TYPES: [Type; 17] = [
     row("AD", 8, 8, 'R'),
     row("FD", 8, 8, 'G'),
-    row("A", 4, 4, 'R'),
+    row("A", 4, 8, 'R'),
     row("B", 1, STORAGE_BYTES, 'B'),
     row("C", 1, STORAGE_BYTES, 'C'),
     row("D", 8, 8, 'K'),

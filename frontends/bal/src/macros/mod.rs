@@ -205,7 +205,8 @@ impl Expander<'_, '_> {
             if operation.starts_with('*') {
                 return problem.help("the `*` of a comment belongs in column 1");
             }
-            problem.perhaps(did_you_mean(operation, known))
+            let starts_alike = known.iter().copied().filter(|known| known.get(..1) == operation.get(..1));
+            problem.perhaps(did_you_mean(operation, starts_alike).or_else(|| did_you_mean(operation, known)))
         })
     }
 
