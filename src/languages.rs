@@ -38,6 +38,12 @@ pub struct Setting {
     pub is_on_teletype: bool,
     /// `--ascii`.
     pub ascii: bool,
+    /// `--arithmetic`.
+    pub arithmetic: coreloom_lcc::Arithmetic,
+    /// `--external`.
+    pub routines: Option<coreloom_lcc::Routines>,
+    /// How a System/360 is set up.
+    pub s360: coreloom_s360::Options,
 }
 
 /// What the command needs of a front end.
@@ -86,8 +92,14 @@ pub const LANGUAGES: &[Language] = &[
             let (module, diagnostics) = coreloom_lcc::compile(source);
             (Some(module), diagnostics)
         },
-        runtime: |&Setting { ascii, interactive, .. }| {
-            coreloom_lcc::runtime(coreloom_lcc::Options { ascii, interactive })
+        runtime: |setting| {
+            let &Setting { ascii, interactive, arithmetic, .. } = setting;
+            coreloom_lcc::runtime(coreloom_lcc::Options {
+                ascii,
+                interactive,
+                arithmetic,
+                routines: setting.routines.clone(),
+            })
         },
         takes_arguments: false,
         is_shell: false,

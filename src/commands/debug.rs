@@ -11,6 +11,7 @@ use crate::debugging::{self, Batch, ProgramFile};
 use crate::driver::{MachineOptions, Runner, catch_alarm, parse_size};
 use crate::failure::{Failure, Outcome, Status};
 use crate::loader::Loader;
+use crate::loader::s360::Ipl;
 use crate::messages;
 
 /// Step through a program, forwards and backwards
@@ -43,6 +44,8 @@ pub struct Debug {
     loader: Loader,
     #[command(flatten)]
     machine: MachineOptions,
+    #[command(flatten)]
+    ipl: Ipl,
 }
 
 impl Debug {
@@ -55,14 +58,18 @@ impl Debug {
         }
         let input =
             self.input.as_deref().map(|path| read_input(path, self.machine.limits().memory)).transpose()?;
-        let first = self.machine.start(self.loader.load(&self.file)?, &self.file, Runner::Debugger)?;
+        let first = if self.ipl.is_wanted {
+            self.ipl.start(&self.file, &self.loader, &self.machine, Runner::Debugger)?
+        } else {
+            self.machine.start(self.loader.load(&self.file)?, &self.file, Runner::Debugger)?
+        };
         if !(self.batch || io::stdin().is_terminal() && io::stdout().is_terminal()) {
             let failure = Failure::new(Status::Refused, "the debugger's screen needs a terminal");
             return Err(failure.help("add --batch to read commands from standard input"));
         }
         // The debugger owns its program, which must reach the alarm for as long as the process lives.
         let alarm = Box::leak(Box::new(catch_alarm(None)?));
-        let program = ProgramFile::new(self.file.clone(), self.loader, self.machine, first, alarm);
+        let program = ProgramFile::new(self.file.clone(), self.loader, self.machine, self.ipl, first, alarm);
         let settings =
             self.max_history.map_or_else(Settings::default, |history_cap| Settings { history_cap });
         let mut debugger = Debugger::new(Box::new(program), settings)

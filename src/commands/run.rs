@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::outputs::{self, Output};
-use crate::driver::RunOptions;
+use crate::driver::{RunOptions, Runner};
 use crate::failure::Outcome;
+use crate::loader::s360::Ipl;
 use crate::loader::{Loader, Purpose};
 
 /// Run a source file or an image
@@ -14,6 +15,7 @@ use crate::loader::{Loader, Purpose};
 #[command(after_help = "Examples:
   coreloom run queens.cpl
   coreloom run --timeout 2.5 --max-memory 64M queens.loom
+  coreloom run --ipl list.ipl --reader cards.txt
   echo 'Print[Sqrt[2]]' | coreloom run --language cpl -")]
 pub struct Run {
     /// The program; `-` is standard input
@@ -22,16 +24,22 @@ pub struct Run {
     #[arg(value_name = "ARGS")]
     arguments: Vec<String>,
     /// First write the instructions beside their source lines
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", conflicts_with = "ipl")]
     listing: Option<PathBuf>,
     #[command(flatten)]
     loader: Loader,
     #[command(flatten)]
     options: RunOptions,
+    #[command(flatten)]
+    ipl: Ipl,
 }
 
 impl Run {
     pub fn execute(mut self) -> Outcome {
+        if self.ipl.is_wanted {
+            let machine = self.ipl.start(&self.file, &self.loader, &self.options.machine, Runner::Command)?;
+            return self.options.drive(machine, false, &self.file, None);
+        }
         self.options.machine.arguments = self.arguments;
         let (files, listing) = (std::slice::from_ref(&self.file), self.listing.as_deref());
         outputs::check(files, &[(Output::Listing, listing)])?;

@@ -10,6 +10,7 @@ use coreloom_machine::{Host, Machine};
 pub use self::batch::Batch;
 use crate::driver::{MachineOptions, Runner};
 use crate::host::{Alarm, RealHost};
+use crate::loader::s360::Ipl;
 use crate::loader::{Loader, Purpose};
 use crate::system;
 
@@ -18,6 +19,7 @@ pub struct ProgramFile {
     path: PathBuf,
     loader: Loader,
     options: MachineOptions,
+    ipl: Ipl,
     /// The command makes the first machine itself, to report its errors and warnings as `run` does.
     first: Option<Box<dyn Machine>>,
     host: RealHost<'static>,
@@ -30,11 +32,12 @@ impl ProgramFile {
         path: PathBuf,
         loader: Loader,
         options: MachineOptions,
+        ipl: Ipl,
         first: Box<dyn Machine>,
         alarm: &'static Alarm,
     ) -> Self {
         let host = options.host(alarm, None);
-        Self { path, loader, options, first: Some(first), host, alarm }
+        Self { path, loader, options, ipl, first: Some(first), host, alarm }
     }
 }
 
@@ -43,14 +46,17 @@ impl coreloom_debugger::Program for ProgramFile {
         if let Some(first) = self.first.take() {
             return Ok(first);
         }
-        let program = self.loader.load_quietly(Purpose::Running, &self.path);
-        program.and_then(|(program, _)| self.options.start(program, &self.path, Runner::Debugger)).map_err(
-            |failure| {
-                // The debugger's messages have no colour, and whoever shows one says that it is an error.
-                let plain = StyledStr::from(failure.text).to_string();
-                plain.strip_prefix("error: ").unwrap_or(&plain).trim_end().to_owned()
-            },
-        )
+        let machine = if self.ipl.is_wanted {
+            self.ipl.start(&self.path, &self.loader, &self.options, Runner::Debugger)
+        } else {
+            let program = self.loader.load_quietly(Purpose::Running, &self.path);
+            program.and_then(|(program, _)| self.options.start(program, &self.path, Runner::Debugger))
+        };
+        machine.map_err(|failure| {
+            // The debugger's messages have no colour, and whoever shows one says that it is an error.
+            let plain = StyledStr::from(failure.text).to_string();
+            plain.strip_prefix("error: ").unwrap_or(&plain).trim_end().to_owned()
+        })
     }
 
     fn host(&mut self) -> &mut dyn Host {

@@ -32,6 +32,17 @@ impl RunOptions {
         // A conversation's input is its own commands, which are not for the programs that it starts.
         let shares_input = !self.is_shell_conversation && is_shell(&program);
         let machine = self.machine.start(program, path, Runner::Command)?;
+        self.drive(machine, shares_input, path, history)
+    }
+
+    /// Runs a machine that has been made from `path`.
+    pub fn drive(
+        &self,
+        machine: Box<dyn Machine>,
+        shares_input: bool,
+        path: &Path,
+        history: Option<PathBuf>,
+    ) -> Outcome {
         let folded = self.profile_folded.as_deref().map(|folded| create_folded(folded, path)).transpose()?;
         let profile = (self.profile || folded.is_some()).then(|| Profile::new(folded.is_some()));
         let alarm = catch_alarm(self.timeout)?;

@@ -10,6 +10,7 @@ use coreloom_machine::{Limits, Machine};
 use crate::failure::Failure;
 use crate::host::{Alarm, OtherEnd, RealHost};
 use crate::languages::Setting;
+use crate::loader::s360::S360Options;
 use crate::{host, loader, messages};
 
 /// How a program is run, and what stops it.
@@ -63,6 +64,8 @@ pub struct MachineOptions {
     /// LCC: write numbers, logic values and prompts in ASCII
     #[arg(long)]
     ascii: bool,
+    #[command(flatten)]
+    pub s360: S360Options,
 
     /// CCP: type at this program, on a pseudo-terminal, in place of the built-in executive
     #[arg(long, value_name = "COMMAND", value_parser = parse_command)]
@@ -105,6 +108,9 @@ impl MachineOptions {
                 is_debugged: runner == Runner::Debugger,
                 arguments: self.arguments.clone(),
                 ascii: self.ascii,
+                arithmetic: self.s360.arithmetic(),
+                routines: self.s360.routines(self.limits(), runner)?,
+                s360: self.s360.for_machine(path, self.limits())?,
                 ..Setting::default()
             },
         )

@@ -1,7 +1,6 @@
 //! From assembler sources and object decks to modules, and from those to a program for the System/360.
 
 use std::path::Path;
-use std::slice;
 use std::sync::Arc;
 
 use coreloom_bal::{DECK_EXTENSION, LinkError, Member, Module};
@@ -33,12 +32,6 @@ pub fn assemble(files: &[SourceFile<'_>], linking: &Linking) -> Result<(Program,
         Ok((program, more)) => Ok((Program::S360(program), warnings + &more)),
         Err(failure) => Err(Failure { text: warnings + &failure.text, ..failure }),
     }
-}
-
-/// The routines in one source or object deck, for another language to call. Warnings are shown.
-pub fn routines(path: &Path) -> Result<coreloom_s360::Program, Failure> {
-    let objects = Objects::of(slice::from_ref(&SourceFile::read(path)?), &Linking::default(), false)?;
-    link(&objects.into_modules()?, false).map(|(program, _)| program)
 }
 
 impl Objects {
@@ -77,7 +70,8 @@ impl Objects {
         self.modules.extend(assembly.modules.into_iter().flatten());
     }
 
-    fn checked(self) -> Result<(Vec<Module>, String), Failure> {
+    /// The modules and the text of the warnings, unless there is an error.
+    pub fn checked(self) -> Result<(Vec<Module>, String), Failure> {
         if self.has_errors {
             return Err(Failure { status: Status::Refused, text: self.messages });
         }

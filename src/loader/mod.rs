@@ -5,6 +5,7 @@
 pub mod advice;
 pub mod arpas;
 pub mod bal;
+pub mod s360;
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -288,9 +289,8 @@ pub fn start(
             Ok(Box::new(UserMachine::new(program).map_err(|problem| Failure::file(path, problem))?))
         }
         Program::S360(program) => {
-            let (name, arguments) = (messages::file_name(path), setting.arguments.clone());
             let options =
-                coreloom_s360::Options { name, limits: options.limits, arguments, ..Default::default() };
+                coreloom_s360::Options { arguments: setting.arguments.clone(), ..setting.s360.clone() };
             Ok(Box::new(System360::hosted(program, options).map_err(|problem| Failure::file(path, problem))?))
         }
     }

@@ -31,7 +31,7 @@ use coreloom_machine::Source;
 use crate::cards::Card;
 use crate::layout::Layout;
 pub use crate::object::Module;
-pub use crate::object::ipl::write_ipl_deck;
+pub use crate::object::ipl::{link_ipl_deck, write_ipl_deck};
 pub use crate::object::link::{LinkError, Linked, link};
 pub use crate::object::read::{is_deck, read_deck};
 pub use crate::object::write::write_deck;

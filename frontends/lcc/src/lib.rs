@@ -15,7 +15,7 @@ mod step;
 mod syntax;
 
 pub use compiler::{compile, conversation};
-pub use library::{Options, runtime};
+pub use library::{Arithmetic, Options, Routines, runtime};
 
 /// The name by which modules and the command know the language.
 pub const LANGUAGE: &str = "lcc";

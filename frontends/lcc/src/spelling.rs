@@ -1,24 +1,13 @@
 //! How LCC writes values, and the order of its characters.
 
+use coreloom_s360::ebcdic;
+
 /// How many significant digits a number is printed with.
 const DIGITS: usize = 10;
 
-/// The code in EBCDIC page 037 of each ASCII character.
-#[rustfmt::skip]
-const EBCDIC: [u8; 128] = [
-    0, 1, 2, 3, 55, 45, 46, 47, 22, 5, 37, 11, 12, 13, 14, 15,
-    16, 17, 18, 19, 60, 61, 50, 38, 24, 25, 63, 39, 28, 29, 30, 31,
-    64, 90, 127, 123, 91, 108, 80, 125, 77, 93, 92, 78, 107, 96, 75, 97,
-    240, 241, 242, 243, 244, 245, 246, 247, 248, 249, 122, 94, 76, 126, 110, 111,
-    124, 193, 194, 195, 196, 197, 198, 199, 200, 201, 209, 210, 211, 212, 213, 214,
-    215, 216, 217, 226, 227, 228, 229, 230, 231, 232, 233, 186, 224, 187, 176, 109,
-    121, 129, 130, 131, 132, 133, 134, 135, 136, 137, 145, 146, 147, 148, 149, 150,
-    151, 152, 153, 162, 163, 164, 165, 166, 167, 168, 169, 192, 79, 208, 161, 7,
-];
-
-/// A character's place in the collating sequence.
+/// A character's place in the collating sequence: for ASCII, its code in EBCDIC.
 pub fn collate(character: char) -> u32 {
-    EBCDIC.get(character as usize).map_or(256 + u32::from(character), |&code| code.into())
+    ebcdic::encode(character).filter(|_| character.is_ascii()).map_or(256 + u32::from(character), u32::from)
 }
 
 /// The order of two strings, the shorter extended with blanks.

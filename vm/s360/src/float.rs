@@ -158,8 +158,55 @@ pub fn from_f64(real: f64) -> Option<u64> {
     let power = (bits >> 52 & 0x7FF) as i32 - 1022;
     let digits = (power + 3).div_euclid(4);
     let fraction = (bits & ((1 << 52) - 1) | 1 << 52) << (3 - (4 * digits - power));
-    match assemble(bits, digits + BIAS, fraction) {
-        Outcome { bits, exception: None } => Some(bits),
-        Outcome { exception, .. } => (exception == Some(Exception::ExponentUnderflow)).then_some(0),
+    in_range(assemble(bits, digits + BIAS, fraction))
+}
+
+/// A result as it is with a program mask of zero. There is none after an overflow.
+pub fn in_range(outcome: Outcome) -> Option<u64> {
+    match outcome.exception {
+        None => Some(outcome.bits),
+        Some(Exception::ExponentOverflow) => None,
+        Some(_) => Some(0),
     }
+}
+
+/// The number nearest to a decimal one such as `12.5E-3`: zero if it is too small, and none if too large.
+pub fn from_decimal(text: &str) -> Option<u64> {
+    let (mantissa, exponent) = text.split_once('E').unwrap_or((text, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let mut tens = exponent.parse::<f64>().ok()? - fraction.len() as f64;
+    // The value is `bits` times 16↑`sixteens` times 10↑`tens`. Over 100 bits are kept throughout.
+    let (mut bits, mut sixteens) = (0_u128, 0);
+    for digit in whole.chars().chain(fraction.chars()).map(|digit| digit.to_digit(10)) {
+        let digit = u128::from(digit?);
+        (bits, tens) = if bits >> 116 == 0 { (10 * bits + digit, tens) } else { (bits, tens + 1.0) };
+    }
+    if bits == 0 {
+        return Some(0);
+    }
+    // Beyond this it is out of range, whatever its digits.
+    for _ in 0..tens.abs().min(200.0) as u32 {
+        let zeros = (bits.leading_zeros() / 4) as i32 - 1;
+        bits = if zeros < 0 { bits >> 4 } else { bits << (4 * zeros) };
+        (bits, sixteens) = (if tens > 0.0 { bits * 10 } else { bits / 10 }, sixteens - zeros);
+    }
+    let zeros = bits.leading_zeros() / 4;
+    let rounded = ((bits << (4 * zeros) >> 71) as u64).div_ceil(2);
+    in_range(normalize(0, BIAS + sixteens + 32 - zeros as i32, rounded << 4, LONG))
+}
+
+/// A number without its places behind the point.
+pub fn truncate(number: u64) -> u64 {
+    let kept = number & !(FRACTION >> (4 * (characteristic(number) - BIAS).clamp(0, 14)));
+    if kept & FRACTION == 0 { 0 } else { kept }
+}
+
+/// The low 32 bits of a number's whole magnitude.
+pub fn low_word(number: u64) -> u32 {
+    let (fraction, places) = (number & FRACTION, 4 * (characteristic(number) - BIAS) - 56);
+    (if places < 0 {
+        fraction.unbounded_shr(places.unsigned_abs())
+    } else {
+        fraction.unbounded_shl(places as u32)
+    }) as u32
 }

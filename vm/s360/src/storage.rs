@@ -156,18 +156,18 @@ impl Storage {
         self.used = 0;
     }
 
+    /// At most eight bytes. It calls nothing even where they wrap, so that its callers save no registers.
     #[inline(always)]
     pub fn read<const LENGTH: usize>(&self, address: u32) -> [u8; LENGTH] {
-        match self.bytes[wrap(address) as usize..].first_chunk() {
-            Some(&bytes) => bytes,
-            None => self.read_over_top(address),
+        const { assert!(LENGTH <= 8) };
+        if let Some(&bytes) = self.bytes[wrap(address) as usize..].first_chunk() {
+            return bytes;
         }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn read_over_top<const LENGTH: usize>(&self, address: u32) -> [u8; LENGTH] {
-        std::array::from_fn(|offset| self.byte(address.wrapping_add(offset as u32)))
+        std::hint::cold_path();
+        let ends = [self.bytes.last_chunk(), self.bytes.first_chunk()];
+        let [top, bottom] = ends.map(|end| end.map_or(0, |&end| u64::from_le_bytes(end)));
+        let joined = (top >> (8 * (address % 8)) | bottom.wrapping_shl(64 - 8 * (address % 8))).to_le_bytes();
+        joined.first_chunk().copied().unwrap_or([0; _])
     }
 
     #[inline(always)]

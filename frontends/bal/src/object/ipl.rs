@@ -39,6 +39,14 @@ const WAIT: u8 = 0x02;
 /// # Errors
 /// As for [`link`], and names that are not defined.
 pub fn write_ipl_deck(modules: &[Module]) -> Result<Vec<u8>, Vec<LinkError>> {
+    link_ipl_deck(modules).map(|(deck, _)| deck)
+}
+
+/// As [`write_ipl_deck`], with the program as the deck loads it.
+///
+/// # Errors
+/// The same.
+pub fn link_ipl_deck(modules: &[Module]) -> Result<(Vec<u8>, Program), Vec<LinkError>> {
     let first = modules
         .iter()
         .flat_map(|module| &module.sections)
@@ -55,7 +63,7 @@ pub fn write_ipl_deck(modules: &[Module]) -> Result<Vec<u8>, Vec<LinkError>> {
         let (file, message) = (modules[0].file.clone(), "the program leaves no room for its loader".into());
         return Err(vec![LinkError { file, place: None, message, help: None }]);
     }
-    Ok(punch(&program, own.unwrap_or(u64::from(program.entry).to_be_bytes()), buffer))
+    Ok((punch(&program, own.unwrap_or(u64::from(program.entry).to_be_bytes()), buffer), program))
 }
 
 fn complete(modules: &[Module], origin: u32) -> Result<Program, Vec<LinkError>> {

@@ -68,6 +68,9 @@ impl Library {
         actuals: &[Value],
         then: Then,
     ) -> Result<Outcome> {
+        if let Some(number) = self.glue.routines.iter().position(|&routine| routine == procedure) {
+            return self.invoke_routine(context, number, actuals, then);
+        }
         let formals = context.function(procedure).ok_or_else(malformed)?.function.parameters as usize;
         let (own, extras) = actuals.split_at(formals.min(actuals.len()));
         if extras.is_empty() {

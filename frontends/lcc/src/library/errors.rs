@@ -30,6 +30,14 @@ pub fn too_deep() -> Failure {
     error(TOO_DEEP, "RECURSION IS TOO DEEP")
 }
 
+pub fn too_large() -> Failure {
+    error("OR02", "THE RESULT IS TOO LARGE")
+}
+
+pub fn division_by_zero() -> Failure {
+    error("OR01", "DIVISION BY ZERO")
+}
+
 pub fn no_result() -> Failure {
     error("UN02", "A VALUE IS NEEDED, BUT NONE WAS RETURNED")
 }

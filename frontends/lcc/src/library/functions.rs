@@ -1,11 +1,10 @@
 //! The standard functions (Appendix H) and the other built-ins (Appendix I).
 
-use std::f64::consts;
-
 use coreloom_bytecode::Opcode;
 use coreloom_engine::{Context, Outcome, Value};
 
 use super::errors::{error, malformed};
+use super::operators::Sort;
 use super::values::{ranged, real};
 use super::{DONE, Library, Result, exactly, places};
 use crate::atoms::{atoms, matches};
@@ -16,7 +15,7 @@ type Procedure = fn(&mut Library, &mut Context<'_>, &[Value]) -> Result<Outcome>
 #[derive(Clone, Copy)]
 pub enum Body {
     Instruction(Opcode),
-    Constant(f64),
+    Constant(&'static str),
     /// Gives a NaN outside its domain.
     Numeric(fn(f64) -> f64),
     /// With so many values, and then so many pointers.
@@ -65,7 +64,7 @@ pub const FUNCTIONS: &[Function] = &[
     own("COLLATE", Body::Other(1, 0, Library::collate)),
     own("COS", Body::Numeric(f64::cos)),
     own("COTAN", Body::Numeric(|angle| 1.0 / nonzero(angle.tan()))),
-    own("EE", Body::Constant(consts::E)),
+    own("EE", Body::Constant("2.71828182845904523536")),
     own("ENTIER", Body::Instruction(Opcode::Floor)),
     own("EXP", Body::Numeric(f64::exp)),
     own("EXTERNAL", Body::Other(0, 1, Library::external)),
@@ -73,7 +72,7 @@ pub const FUNCTIONS: &[Function] = &[
     own("LENGTH", Body::Other(1, 0, Library::length)),
     own("LN", Body::Numeric(|number| nonzero(number).ln())),
     own("LOG", Body::Numeric(|number| nonzero(number).log10())),
-    own("PI", Body::Constant(consts::PI)),
+    own("PI", Body::Constant("3.14159265358979323846")),
     own("SCANN", Body::Other(1, 2, Library::scan)),
     own("SGN", Body::Numeric(sign)),
     own("SIGN", Body::Numeric(sign)),
@@ -111,10 +110,18 @@ impl Library {
 
     pub(super) fn function(&mut self, context: &mut Context<'_>, arguments: &[Value]) -> Result<Outcome> {
         let (&number, arguments) = arguments.split_first().ok_or_else(malformed)?;
-        match FUNCTIONS.get(real(number)? as usize).map(|function| function.body) {
+        let number = real(number)? as usize;
+        let outcome = match FUNCTIONS.get(number).map(|function| function.body) {
             Some(Body::Numeric(function)) => ranged(function(real(exactly::<1>(arguments)?[0])?)),
             Some(Body::Other(_, _, procedure)) => procedure(self, context, arguments),
-            _ => Err(malformed()),
+            Some(_) => Err(malformed()),
+            None => self.run_routine(context, number - FUNCTIONS.len(), arguments),
+        }?;
+        match outcome {
+            Outcome::Value(value) if value.as_real().is_some() => {
+                self.cast(context.heap_mut(), value, Sort::Number).map(Outcome::Value).ok_or_else(malformed)
+            }
+            other => Ok(other),
         }
     }
 
@@ -144,7 +151,8 @@ impl Library {
             .ok_or_else(|| error("BI03", "EXTERNAL NEEDS A POINTER TO A NAME"))?
             .name;
         let number = FUNCTIONS.iter().position(|function| function.is_external && function.name == name);
-        let closure = number.and_then(|number| self.glue.functions.get(number));
+        let own = self.routines.as_ref().and_then(|routines| self.glue.routines.get(routines.number(name)?));
+        let closure = own.or_else(|| self.glue.functions.get(number?));
         let closure =
             *closure.ok_or_else(|| error("BI04", format!("THERE IS NO EXTERNAL PROCEDURE {name}")))?;
         context.write(pointer, closure)?;

@@ -11,6 +11,7 @@ use coreloom_engine::{Context, Value};
 use coreloom_machine::Source;
 
 use super::errors::malformed;
+use super::externals::{MAX_ACTUALS, Routines};
 use super::functions::{Body, FUNCTIONS};
 use super::{Library, Result};
 use crate::compiler::new_module;
@@ -32,6 +33,10 @@ pub struct Glue {
     pub end: Value,
     /// In the order of [`FUNCTIONS`].
     pub functions: Rc<[Value]>,
+    /// The procedure of each external routine, for a call with no actuals.
+    pub routines: Rc<[Value]>,
+    /// For each number of actuals, what takes a routine's function number and those.
+    pub routine_calls: Rc<[Value]>,
 }
 
 impl Default for Glue {
@@ -47,6 +52,8 @@ impl Default for Glue {
             elaborate: none,
             end: none,
             functions: Rc::default(),
+            routines: Rc::default(),
+            routine_calls: Rc::default(),
         }
     }
 }
@@ -87,6 +94,24 @@ impl Writer {
         })
     }
 
+    fn routine(&mut self, number: usize) -> usize {
+        self.function(kind::PROCEDURE, 0, |module, code| {
+            code.op1(Opcode::Whole, (FUNCTIONS.len() + number) as u32);
+            code.push(module.import(Service::Function.name(), 1));
+        })
+    }
+
+    fn routine_call(&mut self, actuals: u32) -> usize {
+        self.function(kind::PROCEDURE, 1 + actuals, |module, code| {
+            code.op1(Opcode::LoadLocal, 1);
+            for slot in 2..2 + actuals {
+                code.op1(Opcode::LoadLocal, slot);
+                code.op2(Opcode::Fetch, 0, Mode::Value as u32);
+            }
+            code.push(module.import(Service::Function.name(), 1 + actuals));
+        })
+    }
+
     fn built_in(&mut self, number: usize) -> usize {
         let function = &FUNCTIONS[number];
         let (values, pointers) = function.body.parameters();
@@ -100,7 +125,7 @@ impl Writer {
             }
             match function.body {
                 Body::Instruction(opcode) => return code.op(opcode),
-                Body::Constant(value) => return code.push(module.real(value)),
+                Body::Constant(digits) => return code.push(module.literal(digits)),
                 Body::Numeric(_) => code.op(Opcode::ExpectReal),
                 Body::Other(..) => {}
             }
@@ -135,6 +160,10 @@ impl Library {
             writer.function(kind::STEP, 2, |_, code| code.op(Opcode::Undefined)),
         ];
         let functions: Vec<usize> = (0..FUNCTIONS.len()).map(|number| writer.built_in(number)).collect();
+        let count = self.routines.as_ref().map_or(0, Routines::count);
+        let routines: Vec<usize> = (0..count).map(|number| writer.routine(number)).collect();
+        let routine_calls: Vec<usize> =
+            (0..=MAX_ACTUALS).filter(|_| count > 0).map(|actuals| writer.routine_call(actuals)).collect();
         let entry = context.load(self, Arc::new(verify(writer.0.finish()).map_err(|_| malformed())?))?;
         let closure = |index| context.inspect().sibling(entry, index).unwrap_or(Value::UNDEFINED);
         let [user, load, halted, extras, give, convert, elaborate, end] = indices.map(closure);
@@ -148,6 +177,8 @@ impl Library {
             elaborate,
             end,
             functions: functions.into_iter().map(closure).collect(),
+            routines: routines.into_iter().map(closure).collect(),
+            routine_calls: routine_calls.into_iter().map(closure).collect(),
         };
         Ok(())
     }

@@ -279,7 +279,7 @@ impl Library {
         // What follows a conversion to a number relies on having one.
         let failed = context.inspect().calls().nth(user.index + 1).and_then(contexts::running_opcode);
         if failed == Some(Opcode::ExpectReal) && result != Value::UNDEFINED && result.as_real().is_none() {
-            return self.coerce(context, 0, result, Sort::Number);
+            return self.coerce(context, 0, result, Sort::Real);
         }
         Ok(self.finish(user.index, result))
     }

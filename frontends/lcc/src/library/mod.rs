@@ -8,9 +8,11 @@ mod calls;
 mod contexts;
 mod editing;
 mod errors;
+mod externals;
 mod files;
 mod functions;
 mod glue;
+mod hexadecimal;
 mod jumps;
 mod objects;
 mod operators;
@@ -26,26 +28,31 @@ use coreloom_bytecode::Opcode;
 use coreloom_engine::{Cause, Context, Fallback, Heap, Outcome, Presenter, Runtime, Trap, Value};
 
 use self::errors::{Failure, malformed};
+pub use self::externals::Routines;
 use self::files::Files;
 use self::glue::Glue;
+pub use self::hexadecimal::Arithmetic;
 use self::session::Session;
 use self::steps::Steps;
 use self::translations::Translations;
 use crate::LANGUAGE;
 use crate::protocol::Service;
 use crate::spelling::Spelling;
-use crate::syntax::number_value;
 
 type Result<T> = std::result::Result<T, Failure>;
 
 /// How LCC meets its user.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Default)]
 pub struct Options {
     /// Whether what LCC itself spells is in ASCII.
     pub ascii: bool,
     /// Whether someone is typing, who gets prompts, and in a conversation the
     /// greeting, the error marker and the automatic reload file.
     pub interactive: bool,
+    /// What its numbers are.
+    pub arithmetic: Arithmetic,
+    /// What EXTERNAL can name, besides FORTRAN's functions.
+    pub routines: Option<Routines>,
 }
 
 /// The library for one machine.
@@ -54,6 +61,8 @@ pub fn runtime(options: Options) -> Box<dyn Runtime> {
     let (glue, session, steps, translations, files) = Default::default();
     Box::new(Library {
         interactive: options.interactive,
+        arithmetic: options.arithmetic,
+        routines: options.routines,
         spelling,
         glue,
         session,
@@ -66,6 +75,8 @@ pub fn runtime(options: Options) -> Box<dyn Runtime> {
 #[derive(Clone)]
 struct Library {
     interactive: bool,
+    arithmetic: Arithmetic,
+    routines: Option<Routines>,
     spelling: Spelling,
     glue: Glue,
     session: Session,
@@ -128,10 +139,10 @@ impl Runtime for Library {
         self.session.bytes() + self.steps.bytes() + self.translations.bytes()
     }
 
-    fn literal(&mut self, _: &mut Heap, text: &str) -> Option<Value> {
+    fn literal(&mut self, heap: &mut Heap, text: &str) -> Option<Value> {
         match text.strip_prefix("0x") {
             Some(digits) => u32::from_str_radix(digits, 16).ok().map(values::logic),
-            None => number_value(text).map(Value::real),
+            None => self.arithmetic.literal(heap, text),
         }
     }
 

@@ -4,32 +4,36 @@
 //! tried again. A string is converted by evaluating it, which may call anything.
 
 use coreloom_bytecode::Opcode;
-use coreloom_engine::{Context, Outcome, Then, Value};
+use coreloom_engine::{Context, Heap, Outcome, Then, Value};
 
-use super::errors::{error, malformed};
-use super::values::{as_logic, logic, new_string, ranged, real, round, to_logic, to_number};
+use super::errors::{division_by_zero, error, malformed};
+use super::hexadecimal::{self, as_long};
+use super::values::{as_logic, as_number, logic, new_string, ranged, real, round, to_logic, to_number};
 use super::{Library, Result, exactly};
 use crate::compiler::Unit;
 use crate::spelling;
-use crate::syntax::number_value;
 
 /// The sort that an operand must have.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sort {
+    /// A number as the run's arithmetic holds it.
     Number,
+    /// A number as the engine holds it, for a subscript or the like.
+    Real,
     Logic,
 }
 
-impl Sort {
-    fn of(self, value: Value) -> Option<Value> {
-        match self {
-            Self::Number => to_number(value).map(Value::real),
-            Self::Logic => to_logic(value).map(logic),
+impl Library {
+    /// A number or logic value as one of a sort. One that is so already stays the same value.
+    pub(super) fn cast(&self, heap: &mut Heap, value: Value, sort: Sort) -> Option<Value> {
+        match sort {
+            Sort::Number if as_long(heap, value).is_some() => Some(value),
+            Sort::Number => self.arithmetic.number(heap, to_number(heap, value)?),
+            Sort::Real => to_number(heap, value).map(Value::real),
+            Sort::Logic => to_logic(heap, value).map(logic),
         }
     }
-}
 
-impl Library {
     pub(super) fn operate(
         &mut self,
         context: &mut Context<'_>,
@@ -51,23 +55,33 @@ impl Library {
                     return Ok(Outcome::Value(Value::boolean(opcode.relation_holds(order) == Some(true))));
                 }
                 let is_bitwise = matches!(opcode, Equal | NotEqual) || left.is_text() || right.is_text();
-                if is_bitwise && left.as_real().or(right.as_real()).is_none() {
+                if is_bitwise
+                    && [left, right].iter().all(|&operand| as_number(context.heap(), operand).is_none())
+                {
                     Sort::Logic
                 } else {
                     Sort::Number
                 }
             }
             // A jump takes only true and false, so a number must not go back into its slot.
-            JumpIf | JumpUnless if let Some(number) = operands.first().copied().and_then(to_number) => {
+            JumpIf | JumpUnless | Truth
+                if let Some(number) = operands.first().and_then(|&it| to_number(context.heap(), it)) =>
+            {
                 return Ok(Outcome::Value(Value::boolean(number != 0.0)));
             }
             And | Or | Xor | Not => Sort::Logic,
+            ExpectReal => Sort::Real,
             _ => Sort::Number,
         };
-        if let Some(index) = operands.iter().position(|&operand| sort.of(operand) != Some(operand)) {
+        if let Some(index) =
+            operands.iter().position(|&operand| self.cast(context.heap_mut(), operand, sort) != Some(operand))
+        {
             return self.coerce(context, index, operands[index], sort);
         }
         let (first, last) = operands.first().zip(operands.last()).ok_or_else(malformed)?;
+        if let Some((left, right)) = as_long(context.heap(), *first).zip(as_long(context.heap(), *last)) {
+            return hexadecimal::operate(context.heap_mut(), opcode, left, right).map(Outcome::Value);
+        }
         match as_logic(*first).zip(as_logic(*last)) {
             Some((left, right)) => bitwise(opcode, left, right),
             None => arithmetic(opcode, real(*first)?, real(*last)?),
@@ -117,11 +131,11 @@ impl Library {
         then: Then,
     ) -> Result<Outcome> {
         let Some(text) = context.heap().text(value).map(|text| text.to_str().into_owned()) else {
-            return sort.of(value).map(Outcome::Value).ok_or_else(malformed);
+            return self.cast(context.heap_mut(), value, sort).map(Outcome::Value).ok_or_else(malformed);
         };
         let is_digits = text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
-        if let Some(number) = number_value(&text).filter(|_| is_digits) {
-            return self.converted(context, Value::real(number), sort, then);
+        if is_digits && let Some(number) = self.arithmetic.literal(context.heap_mut(), &text) {
+            return self.converted(context, number, sort, then);
         }
         let function = self.translate(context, Unit::Expression, &text)?;
         super::calls::call(
@@ -147,7 +161,7 @@ fn bitwise(opcode: Opcode, left: u32, right: u32) -> Result<Outcome> {
 /// The operands are numbers, so the result is out of range or there is none.
 fn arithmetic(opcode: Opcode, left: f64, right: f64) -> Result<Outcome> {
     ranged(match opcode {
-        Opcode::Divide | Opcode::Remainder if right == 0.0 => return Err(error("OR01", "DIVISION BY ZERO")),
+        Opcode::Divide | Opcode::Remainder if right == 0.0 => return Err(division_by_zero()),
         Opcode::Power if left == 0.0 && right <= 0.0 => f64::NAN,
         Opcode::Add => left + right,
         Opcode::Subtract => left - right,
@@ -168,7 +182,7 @@ pub fn shift(context: &mut Context<'_>, [value, places]: [Value; 2], direction: 
         let lost = count.min(length);
         return substring(context, value, if left >= 0.0 { lost..length } else { 0..length - lost });
     }
-    let (bits, count) = (to_logic(value).ok_or_else(malformed)?, count.min(32) as u32);
+    let (bits, count) = (to_logic(context.heap(), value).ok_or_else(malformed)?, count.min(32) as u32);
     Ok(Outcome::Value(logic(if left >= 0.0 { bits.unbounded_shl(count) } else { bits.unbounded_shr(count) })))
 }
 
@@ -179,7 +193,7 @@ pub fn extract(context: &mut Context<'_>, [value, first, last]: [Value; 3]) -> R
         return Err(error("VE04", "EXTRACTOR OUT OF RANGE"));
     }
     let (before, last) = (first as u32 - 1, last as u32);
-    match to_logic(value) {
+    match to_logic(context.heap(), value) {
         Some(bits) => Ok(Outcome::Value(logic((bits << before >> before) >> (32 - last)))),
         None => substring(context, value, before as usize..last as usize),
     }

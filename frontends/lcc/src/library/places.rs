@@ -227,7 +227,7 @@ impl Library {
         let (&base, subscripts) = operands.split_first().ok_or_else(malformed)?;
         let mut used = subscripts.iter().take_while(|&&subscript| subscript == USED).count();
         if let Some(index) = (used..subscripts.len()).find(|&index| subscripts[index].as_real().is_none()) {
-            return self.coerce(context, index + 1, subscripts[index], Sort::Number).map(Reached::Later);
+            return self.coerce(context, index + 1, subscripts[index], Sort::Real).map(Reached::Later);
         }
         let mut place = Place { pointer: None, value: base };
         while used < subscripts.len() {

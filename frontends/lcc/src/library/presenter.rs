@@ -60,8 +60,8 @@ impl Presenter for Library {
         vec![("step".into(), step)]
     }
 
-    fn truth(&self, _: &Heap, value: Value) -> Option<bool> {
-        to_number(value).map(|number| number != 0.0)
+    fn truth(&self, heap: &Heap, value: Value) -> Option<bool> {
+        to_number(heap, value).map(|number| number != 0.0)
     }
 
     /// Names are shared globals, so the code takes no inputs.

@@ -1,11 +1,13 @@
 //! LCC's three sorts of value.
 //!
-//! A number is a real and a string is a string. A logic value is true or false
+//! A number is a real, or [the System/360's own](super::hexadecimal), and a string is a string. A logic value is true or false
 //! if it is all ones or all zeros, and otherwise a word.
 
 use coreloom_engine::{Context, Heap, Kind, Outcome, Value};
+use coreloom_s360::float;
 
-use super::errors::{error, malformed};
+use super::errors::{error, malformed, too_large};
+use super::hexadecimal::as_long;
 use super::{Library, Result};
 use crate::protocol::{SMALLEST, TOO_LARGE};
 
@@ -30,14 +32,20 @@ pub fn as_logic(value: Value) -> Option<u32> {
     }
 }
 
-/// A number or logic value as a number.
-pub fn to_number(value: Value) -> Option<f64> {
-    value.as_real().or_else(|| as_logic(value).map(f64::from))
+/// A number of either form, as the nearest real.
+pub fn as_number(heap: &Heap, value: Value) -> Option<f64> {
+    value.as_real().or_else(|| as_long(heap, value).map(float::to_f64))
+}
+
+/// A number or logic value as a real.
+pub fn to_number(heap: &Heap, value: Value) -> Option<f64> {
+    as_number(heap, value).or_else(|| as_logic(value).map(f64::from))
 }
 
 /// A number or logic value as a logic value: the low 32 bits of its whole magnitude.
-pub fn to_logic(value: Value) -> Option<u32> {
-    as_logic(value).or_else(|| value.as_real().map(|real| (real.abs() % 2f64.powi(32)) as u32))
+pub fn to_logic(heap: &Heap, value: Value) -> Option<u32> {
+    let of_real = || value.as_real().map(|real| (real.abs() % 2f64.powi(32)) as u32);
+    as_logic(value).or_else(of_real).or_else(|| as_long(heap, value).map(float::low_word))
 }
 
 /// An argument that the code has already made a number.
@@ -51,15 +59,20 @@ pub fn round(number: f64) -> f64 {
 }
 
 /// The result of arithmetic, in the range of the System/360.
-pub fn ranged(result: f64) -> Result<Outcome> {
+pub fn in_range(result: f64) -> Result<f64> {
     match result.abs() {
-        magnitude if magnitude < SMALLEST => Ok(Outcome::Value(Value::real(0.0))),
-        magnitude if magnitude < TOO_LARGE => Ok(Outcome::Value(Value::real(result))),
+        magnitude if magnitude < SMALLEST => Ok(0.0),
+        magnitude if magnitude < TOO_LARGE => Ok(result),
         magnitude if magnitude.is_nan() => {
             Err(error("OR03", "THE OPERATION IS NOT DEFINED FOR THIS ARGUMENT"))
         }
-        _ => Err(error("OR02", "THE RESULT IS TOO LARGE")),
+        _ => Err(too_large()),
     }
+}
+
+/// The same, as the end of an instruction.
+pub fn ranged(result: f64) -> Result<Outcome> {
+    in_range(result).map(|real| Outcome::Value(Value::real(real)))
 }
 
 pub fn new_string(context: &mut Context<'_>, text: &str) -> Result<Outcome> {
@@ -71,7 +84,7 @@ impl Library {
     /// A value as TYPE writes it.
     pub(super) fn string(&self, heap: &Heap, value: Value) -> Result<String> {
         match heap.kind(value) {
-            Kind::Real(number) => Ok(self.spelling.number(number)),
+            _ if let Some(number) = as_number(heap, value) => Ok(self.spelling.number(number)),
             Kind::Text => Ok(heap.text(value).ok_or_else(malformed)?.to_str().into_owned()),
             _ => as_logic(value).map(|bits| self.spelling.logic(bits)).ok_or_else(malformed),
         }

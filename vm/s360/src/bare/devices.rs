@@ -12,6 +12,8 @@ pub const READER: u16 = 0x00C;
 const PUNCH: u16 = 0x00D;
 const PRINTER: u16 = 0x00E;
 
+/// Five hundred boxes. It bounds the memory that a file of empty lines would take as cards.
+const MAX_CARDS: usize = 1_000_000;
 const PRINT_POSITIONS: usize = 132;
 /// The console takes any length, so this only bounds a data chain.
 const MAX_MESSAGE: usize = u16::MAX as usize;
@@ -42,6 +44,9 @@ pub struct Devices {
 
 fn whole_cards<'a>(cards: &'a [u8], whose: &str) -> std::result::Result<&'a [u8], String> {
     match cards.len() % CARD_BYTES {
+        _ if cards.len() > MAX_CARDS * CARD_BYTES => {
+            Err(format!("card {}{whose} is more than the reader holds", MAX_CARDS + 1))
+        }
         0 => Ok(cards),
         rest => {
             Err(format!("card {}{whose} has {rest} bytes, not {CARD_BYTES}", cards.len() / CARD_BYTES + 1))
@@ -52,11 +57,14 @@ fn whole_cards<'a>(cards: &'a [u8], whose: &str) -> std::result::Result<&'a [u8]
 /// Cards in EBCDIC are hardly ever UTF-8, and do not end in a line feed.
 fn data_cards(data: &[u8]) -> std::result::Result<Vec<u8>, String> {
     let is_text = !data.contains(&0) && (str::from_utf8(data).is_ok() || data.ends_with(b"\n"));
-    if !is_text {
-        return whole_cards(data, " of the reader's file").map(<[u8]>::to_vec);
-    }
-    let lines = data.split_inclusive(|&byte| byte == b'\n');
-    Ok(lines.flat_map(|line| fitted(line_bytes(line), CARD_BYTES)).collect())
+    let lines = data.split_inclusive(|&byte| byte == b'\n').take(MAX_CARDS + 1);
+    let cards = if is_text {
+        lines.flat_map(|line| fitted(line_bytes(line), CARD_BYTES)).collect()
+    } else {
+        data.to_vec()
+    };
+    whole_cards(&cards, " of the reader's file")?;
+    Ok(cards)
 }
 
 impl Devices {

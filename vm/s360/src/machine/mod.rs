@@ -107,6 +107,28 @@ impl System360 {
         self.core.cpu.floating[0]
     }
 
+    /// As [`Machine::snapshot`].
+    #[must_use]
+    pub fn copy(&mut self) -> Self {
+        Self {
+            program: self.program.clone(),
+            core: self.core.snapshot(),
+            system: self.system.clone(),
+            surroundings: self.surroundings.clone(),
+            position: self.position,
+            watches: self.watches.clone(),
+        }
+    }
+
+    /// The names and addresses of the control sections and entry points.
+    pub fn entries(&self) -> impl Iterator<Item = (&str, u32)> {
+        self.program
+            .symbols
+            .iter()
+            .filter(|symbol| symbol.is_entry)
+            .map(|symbol| (symbol.name.as_str(), symbol.value))
+    }
+
     fn status(&self) -> Option<u8> {
         match &self.system {
             System::Hosted(hosted) => hosted.status,
@@ -217,13 +239,6 @@ impl Machine for System360 {
     }
 
     fn snapshot(&mut self) -> Box<dyn Machine> {
-        Box::new(Self {
-            program: self.program.clone(),
-            core: self.core.snapshot(),
-            system: self.system.clone(),
-            surroundings: self.surroundings.clone(),
-            position: self.position,
-            watches: self.watches.clone(),
-        })
+        Box::new(self.copy())
     }
 }

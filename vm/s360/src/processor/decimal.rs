@@ -19,7 +19,11 @@ impl Processor {
         if field.length <= 8 {
             return (self.storage.doubleword(field.address) >> (64 - 8 * field.length)).into();
         }
-        u128::from_be_bytes(self.storage.read(field.address)) >> (128 - 8 * field.length)
+        let (high, low) = (
+            self.storage.doubleword(field.address),
+            self.storage.doubleword(field.address + field.length - 8),
+        );
+        u128::from(high >> (128 - 8 * field.length)) << 64 | u128::from(low)
     }
 
     #[inline(always)]
