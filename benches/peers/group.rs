@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Duration;
 
 /// Kernels, and the programs that run them all.
 pub struct Group {
@@ -23,6 +24,8 @@ pub struct Contender {
     pub command: fn(kernel: &str) -> Command,
     /// Whether this is the right standard output for a kernel.
     pub is_right: fn(kernel: &str, output: &str) -> bool,
+    /// The time that it reports for itself, if that leaves out a long start.
+    pub own_time: fn(output: &str) -> Option<Duration>,
 }
 
 /// A contender that is not ours.
@@ -37,7 +40,7 @@ pub const CORELOOM: &str = env!("CARGO_BIN_EXE_coreloom");
 
 /// A contender whose output must be the kernel's `.out` file.
 pub const fn contender(name: &'static str, command: fn(&str) -> Command) -> Contender {
-    Contender { name, command, is_right: matches_out_file }
+    Contender { name, command, is_right: matches_out_file, own_time: |_| None }
 }
 
 /// `program` with `options` and then a kernel's file.

@@ -11,7 +11,9 @@ mod lcc;
 mod lua;
 mod mcl;
 mod measure;
+mod probe;
 mod report;
+mod s360;
 mod sds940;
 
 use std::process::ExitCode;
@@ -36,7 +38,13 @@ fn main() -> ExitCode {
     }
     let filters: Vec<&String> = arguments.iter().filter(|argument| !argument.starts_with('-')).collect();
     let is_wanted = |name: &str| filters.is_empty() || filters.iter().any(|filter| name.contains(*filter));
-    match GROUPS.iter().chain(&sds940::group()).map(|group| compare(group, &is_wanted)).sum() {
+    match GROUPS
+        .iter()
+        .chain(&sds940::group())
+        .chain(&s360::group())
+        .map(|group| compare(group, &is_wanted))
+        .sum()
+    {
         Ok(0) => println!("no peer kernel matches the filter"),
         Ok::<usize, String>(_) => {}
         Err(problem) => {

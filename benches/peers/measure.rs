@@ -66,5 +66,6 @@ fn run(contender: &Contender, kernel: &str) -> io::Result<Measurement> {
         return Err(io::Error::other(format!("wrong output:\n{output}")));
     }
     let usage = ending.rusage;
-    Ok(Measurement { processor: usage.utime + usage.stime, elapsed, memory_bytes: usage.maxrss })
+    let processor = (contender.own_time)(&output).unwrap_or(usage.utime + usage.stime);
+    Ok(Measurement { processor, elapsed, memory_bytes: usage.maxrss })
 }

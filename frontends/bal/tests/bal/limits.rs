@@ -17,7 +17,10 @@ fn endless_macros_are_stopped() {
     check_messages(".A AGO .A", &["1: conditional assembly has used up its branches"]);
     check_messages(" MACRO; M; M; M; MEND; M", &["6: macro calls are nested more than 1000 deep"]);
     check_messages(" COPY ITSELF", &["1: COPY is nested more than 16 deep"]);
-    check_messages("&A SETC 'X';.A ANOP;&A SETC '&A&A';&I SETA &I+1; AIF (&I LT 17).A", &["3: a value is longer than 65536"]);
+    check_messages(
+        "&A SETC 'X';.A ANOP;&A SETC '&A&A';&I SETA &I+1; AIF (&I LT 17).A",
+        &["3: a value is longer than 65536"],
+    );
     let stopped = messages(&assembly("&A SETC (9000)'X';.A ACTR 9;&B SETC '&A'; AGO .A"));
     assert_eq!(stopped, ["3: the assembly has generated more than 64 MiB, and is stopped"]);
 }
