@@ -103,6 +103,11 @@ pub fn split(text: &str) -> Vec<&str> {
     parts
 }
 
+/// How many more brackets `text` opens than it closes.
+pub fn open_brackets(text: &str) -> isize {
+    unquoted(text).map(|(_, byte)| isize::from(byte == b'(') - isize::from(byte == b')')).sum()
+}
+
 /// What is inside, if one pair of brackets holds all of `text`.
 pub fn unwrapped(text: &str) -> Option<&str> {
     let inside = text.strip_prefix('(')?.strip_suffix(')')?;

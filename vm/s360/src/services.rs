@@ -64,6 +64,10 @@ pub mod dcb {
     pub const OFLGS: u32 = 48;
     /// A halfword: the length of a record. 0 stands for 80.
     pub const LRECL: u32 = 82;
+    /// A word that the macros pass as the area of a GET or PUT that names none: a DTF's IOAREA1, or 0.
+    pub const AREA: u32 = 88;
+    /// A byte that is not 0 in a DTF for output, since the OPEN of DOS/360 has no options.
+    pub const IS_OUTPUT: u32 = 92;
 
     /// `F`. With [`RECFM_VARIABLE`] it is `U`, which is treated as `F`.
     pub const RECFM_FIXED: u8 = 0x80;

@@ -96,6 +96,7 @@ impl Generator<'_, '_> {
     }
 
     pub(super) fn drop(&mut self, registers: &[Expression]) -> Result<()> {
+        self.code.location = None;
         if registers.is_empty() {
             self.usings.change().clear();
         }

@@ -25,7 +25,7 @@ pub const DIRECTIVES: &[(&str, Directive)] = &[
     ("EXTRN", |layout, fields| layout.external(fields.operands, SectionKind::External, 'T')),
     ("WXTRN", |layout, fields| layout.external(fields.operands, SectionKind::Weak, '$')),
     ("USING", Layout::using),
-    ("DROP", |layout, fields| layout.expressions(fields.operands).map(Action::Drop)),
+    ("DROP", Layout::drop),
     ("DC", |layout, fields| layout.constants(fields).map(Action::Define)),
     ("DS", |layout, fields| layout.constants(fields).map(Action::Reserve)),
     ("CCW", Layout::channel_command),
@@ -56,11 +56,13 @@ fn control(operation: &'static str, fields: Fields<'_>) -> Result<Action> {
 }
 
 impl Layout {
-    fn expressions(&mut self, operands: &str) -> Result<Vec<Expression>> {
-        if operands.is_empty() {
-            return Ok(Vec::new());
+    /// Like the label of any other statement, one on USING or DROP names the next location.
+    fn drop(&mut self, fields: Fields<'_>) -> Result<Action> {
+        self.label(fields.name, 'U', 1)?;
+        if fields.operands.is_empty() {
+            return Ok(Action::Drop(Vec::new()));
         }
-        self.parser(operands).whole(|parser| parser.list(Parser::expression))
+        self.parser(fields.operands).whole(|parser| parser.list(Parser::expression)).map(Action::Drop)
     }
 
     fn optional(&mut self, operand: &str) -> Result<Option<Expression>> {
@@ -139,7 +141,7 @@ impl Layout {
 
     /// The end of a range `(base,end)` only narrows what later assemblers accept, and is passed over.
     fn using(&mut self, fields: Fields<'_>) -> Result<Action> {
-        self.mark(1);
+        self.label(fields.name, 'U', 1)?;
         let [base, registers @ ..] = &split(fields.operands)[..] else { return Err(USING_FORM.into()) };
         let base = unwrapped(base).and_then(|range| split(range).first().copied()).unwrap_or(base);
         if !(1..=16).contains(&registers.len()) {

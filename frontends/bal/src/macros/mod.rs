@@ -8,6 +8,7 @@ mod definition;
 mod evaluate;
 mod variables;
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -141,7 +142,10 @@ impl Expander<'_, '_> {
             return self.synonym(name, &card.operands);
         }
         let operation = match self.meaning(&written)? {
-            Meaning::Macro(called) => return self.call(&called, name, &card.operands, origin),
+            Meaning::Macro(called) => {
+                let operands = self.balanced(&card.operands, true, origin);
+                return self.call(&called, name, &operands, origin);
+            }
             Meaning::Operation(operation) => operation,
             Meaning::Nothing => {
                 self.layout.excuse(name);
@@ -156,7 +160,25 @@ impl Expander<'_, '_> {
             origin.generated = Some(format!("{name:8} {written:5} {operands}").into());
             self.layout.list(origin.clone());
         }
-        self.layout.assemble(Fields { name, operation: &operation, operands: operands.trim_matches(' ') })
+        let operands = self.balanced(operands.trim_matches(' '), false, origin);
+        self.layout.assemble(Fields { name, operation: &operation, operands: &operands })
+    }
+
+    /// Puts right, with a warning, one bracket too many at the end of the operands, or one too few
+    /// at the end of a sublist. Other assemblers let both pass, so published programs have them.
+    fn balanced<'c>(&mut self, operands: &'c str, is_call: bool, origin: &Origin) -> Cow<'c, str> {
+        let Some(shorter) = operands.strip_suffix(')') else { return operands.into() };
+        let (mended, message) = match text::open_brackets(operands) {
+            -1 if text::open_brackets(shorter) == 0 => {
+                (shorter.into(), "the last `)` closes nothing, and is ignored")
+            }
+            1 if is_call => {
+                (format!("{operands})").into(), "a `)` is missing, and is taken to be at the end")
+            }
+            _ => return operands.into(),
+        };
+        self.session.reporter.warning(origin, Problem::new(message).at(operands));
+        mended
     }
 
     fn meaning(&mut self, operation: &str) -> Result<Meaning> {

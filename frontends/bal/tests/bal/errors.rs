@@ -66,6 +66,17 @@ fn doubtful_programs_draw_warnings_and_still_assemble() {
 }
 
 #[test]
+fn only_a_last_bracket_is_put_right() {
+    let program = "N EQU (1+2)/3); USING *,1; IF (C,1,EQ,0(2); ENDIF";
+    check_messages(program, &["1: the last `)` closes nothing", "3: a `)` is missing"]);
+    assert!(assembly(program).modules.is_some());
+    check_messages(
+        " L 1,0(2; DC A((1); L 1,0)+(1",
+        &["1: expected `)`", "2: expected `)`", "3: expected the end"],
+    );
+}
+
+#[test]
 fn common_slips_get_advice() {
     let advice = |program: &str| assembly(program).reports[0].diagnostics[0].help[0].message.clone();
     assert_eq!(advice("LR 1,2"), "what starts in column 1 is a label: put a blank before `LR`");

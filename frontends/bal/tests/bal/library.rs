@@ -160,7 +160,16 @@ fn records_are_read_and_written() {
 }
 
 #[test]
+fn the_files_of_dos_are_read_and_written() {
+    let body = " OPEN IN,OUT;MORE GET IN; MVC LINE+1(3),CARD; PUT OUT; B MORE;LAST CLOSE IN,OUT; EOJ";
+    let data = "IN DTFCD DEVADDR=SYSIPT,IOAREA1=CARD,EOFADDR=LAST;OUT DTFPR IOAREA1=LINE,BLKSIZE=4,CTLCHR=ASA;\
+        CARD DS CL80;LINE DC CL4'0'";
+    check_run(body, data, "ab\ncdef\n", "\nab\n\ncde\n");
+}
+
+#[test]
 fn freed_storage_is_used_again() {
+    check_r3(" GETMAIN RU,LV=8; LR 3,1; FREEMAIN A=(1),LV=99999; GETMAIN R,LV=8; SR 3,1", 0);
     check_r3(
         " GETMAIN R,LV=70000; LR 3,1; FREEMAIN R,LV=70000,A=(3); STORAGE OBTAIN,LENGTH=8,ADDR=P; S 3,P",
         0,
@@ -173,6 +182,7 @@ fn a_call_passes_addresses_and_gets_a_return_code() {
     let body = " LA 5,N; CALL SUM,(N,=F'20',(5)),VL; LR 2,15; XDECO 2,OUT; XPRNT OUT,12";
     let chained = format!(" ST 13,AREA+4; LA 13,AREA;{body}; L 13,4(,13)");
     check_run(&chained, &format!("N DC F'100';OUT DS CL12;AREA DS 18F;{sum}"), "", "         221\n");
+    assert_eq!(run("M PROLOG; L 2,=F'3'; EPILOG RC=(2)", "").1, Stop::Exited(3));
     assert_eq!(run("M CSECT; XSAVE; WTO 'in'; XRETURN RC=4", ""), ("in\n".to_owned(), Stop::Exited(4)));
 }
 

@@ -56,6 +56,7 @@ fn the_nearest_and_then_the_highest_register_is_the_base() {
     );
     check(" USING *,3,4; L 0,*+4100", "58004004");
     check(" USING *,3; PUSH USING; DROP; POP USING; B *", "47F03000");
+    check("U USING *,3; B U; B D;D DROP 3", "47F03000 47F03008");
     check(" USING 5000,7; L 0,5001; L 0,72(15)", "58007001 580F0048");
     check("D DSECT; DS H;F DS H;M CSECT; USING M,5; USING D,X; LH 0,F;X DS 0H", "48005006");
 }

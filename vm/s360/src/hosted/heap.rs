@@ -43,12 +43,15 @@ impl Heap {
         Some(address)
     }
 
-    /// False, with nothing changed, unless all of the area has been taken.
+    /// False, with nothing changed, unless the area starts in what has been taken.
+    /// One that runs on into free storage ends there.
     pub fn give_back(&mut self, address: u32, length: u32) -> bool {
-        let end = address + length.next_multiple_of(8);
+        let next_free =
+            self.by_address.range(address + 1..).next().map_or(STORAGE_BYTES, |(&start, _)| start);
+        let end = next_free.min(address + length.next_multiple_of(8));
         let before =
             self.by_address.range(..end).next_back().map(|(&start, &length)| (start, start + length));
-        if address < self.start || end > STORAGE_BYTES || before.is_some_and(|(_, end)| end > address) {
+        if address < self.start || before.is_some_and(|(_, end)| end > address) {
             return length == 0;
         }
         let start = before.filter(|&(_, end)| end == address).map_or(address, |(start, _)| start);

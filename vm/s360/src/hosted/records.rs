@@ -102,7 +102,9 @@ impl Hosted {
             if let Some(Buffer { area, .. }) = self.buffers.0.remove(&block) {
                 self.heap.give_back(area.address, area.length);
             }
-            let direction = if options & OPTION_OUTPUT == OPTION_OUTPUT { dcb::OFLGS_OUTPUT } else { 0 };
+            let is_output =
+                options & OPTION_OUTPUT == OPTION_OUTPUT || block.byte(processor, dcb::IS_OUTPUT) != 0;
+            let direction = if is_output { dcb::OFLGS_OUTPUT } else { 0 };
             processor.write(block.0 + dcb::OFLGS, &[if opens { dcb::OFLGS_OPEN | direction } else { 0 }])?;
         }
         Ok(())

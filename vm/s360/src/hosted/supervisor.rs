@@ -60,8 +60,7 @@ impl Hosted {
                 format!("FREEMAIN at {:06X}, which is not a doubleword", wrap(address)),
             ));
         } else if !self.heap.give_back(wrap(address), length) {
-            let reason =
-                format!("FREEMAIN of {length} bytes at {:06X}, which are not all in use", wrap(address));
+            let reason = format!("FREEMAIN of {length} bytes at {:06X}, which are not in use", wrap(address));
             return Err(Trouble::abend(0xA0A, reason));
         }
         Ok(())
