@@ -4,7 +4,7 @@
 
 use super::operations::{code, compare, finite, operation, place};
 use super::registers::{Operation, Registers, Then};
-use crate::arithmetic::last_turn;
+use crate::arithmetic::{last_turn, natural};
 use crate::value::Value;
 
 impl Registers<'_> {
@@ -61,6 +61,14 @@ operation! {
 operation! {
     JumpPredicacy<SENSE> |registers| {
         registers.jump_if(registers.state.predicacy == (SENSE == 1))
+    }
+}
+
+operation! {
+    /// Takes jump `a` of its table.
+    Switch<A> |registers| {
+        let entry = natural(registers.read::<A>(registers.op().a)?.as_real()?);
+        Some(registers.jump_through_table(entry.unwrap_or(u64::MAX)))
     }
 }
 
@@ -128,6 +136,16 @@ operation! {
         let blocks = registers.op().b;
         let then = registers.finish_call(registers.read::<A>(registers.op().a)?)?;
         registers.state.bindings.leave(&mut registers.state.heap.arena.words, blocks);
+        Some(then)
+    }
+}
+
+operation! {
+    /// The same, and sets the predicacy flag to `c`.
+    ReturnWith<A> |registers| {
+        let success = registers.op().c == 1;
+        let then = ReturnFromBlocks::<A>::run(registers)?;
+        registers.state.predicacy = success;
         Some(then)
     }
 }

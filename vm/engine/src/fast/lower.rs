@@ -48,6 +48,8 @@ pub(super) struct Lowering<'a> {
     landings: Vec<(u32, u32)>,
     /// Operations whose `c` is still a target and whose `d` is still their own cost.
     jumps: Vec<usize>,
+    /// The tables that no switch has yet taken.
+    tables: Vec<Option<&'a [u32]>>,
     stops: Vec<u32>,
     /// That of the function being lowered.
     signature: u32,
@@ -71,10 +73,13 @@ pub(super) fn lower(loaded: &Loaded, stops: Vec<u32>) -> FastCode {
         begun: None,
         landings: vec![(0, 0); code.instructions.len()],
         jumps: Vec::new(),
+        tables: loaded.function().tables.iter().map(|table| Some(&table[..])).collect(),
         stops,
         signature: signature(loaded.function().parameters, loaded.function().kind.into()),
     };
-    if code.instructions.len() > MAX_INSTRUCTIONS {
+    if code.instructions.len() + loaded.function().tables.iter().map(Vec::len).sum::<usize>()
+        > MAX_INSTRUCTIONS
+    {
         lowering.emit(handler::<Bail>, [0; 4], 0);
     } else {
         lowering.walk(&code.instructions, &code.shapes, &targets(loaded));
@@ -271,6 +276,21 @@ impl Lowering<'_> {
                 let [result] = self.take();
                 self.finish_call(result, shape.blocks, cost);
                 return false;
+            }
+            Opcode::ReturnWith => {
+                let [result] = self.take();
+                self.finish_call_with(result, [shape.blocks, a, cost]);
+                return false;
+            }
+            // A table is copied for its first switch only, so that the code grows in proportion to the bytecode.
+            Opcode::Switch if let Some(table) = self.tables[a as usize].take() => {
+                let [entry] = self.take();
+                self.switch(entry, table.len() as u32);
+                for &target in table {
+                    self.jumps.push(self.ops.len());
+                    self.emit(handler::<Jump>, [0, 0, target, cost], 0);
+                }
+                return true;
             }
             _ => return self.leave_to_exact(),
         }

@@ -194,6 +194,18 @@ impl Registers<'_> {
         Then::Moved
     }
 
+    /// Takes one of the `b` jumps that follow the operation, or goes on after them.
+    #[inline(always)]
+    pub fn jump_through_table(&mut self, entry: u64) -> Then {
+        let length = self.op().b;
+        if entry >= length.into() {
+            self.op = self.op.wrapping_add(length as usize);
+            return Then::Next;
+        }
+        self.op = self.op.wrapping_add(1 + entry as usize);
+        self.jump()
+    }
+
     /// Whether a function has a fast form, and room for its frame.
     #[inline(always)]
     fn fits(&self, frame: *mut Value, door: Door) -> bool {

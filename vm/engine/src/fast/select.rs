@@ -7,6 +7,7 @@ use coreloom_bytecode::{Instruction, Opcode};
 
 use super::control::{
     Bail, Call, Chain, JumpBoolean, JumpCompare, JumpPredicacy, JumpTest, JumpText, Return, ReturnFromBlocks,
+    ReturnWith, Switch,
 };
 use super::lower::Lowering;
 use super::operations::check::{FINITE, LATE, WINDOW};
@@ -281,6 +282,15 @@ impl Lowering<'_> {
         } else {
             emit!(self, self.scratch, ReturnFromBlocks () (result: Any => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT]) (), [0, blocks, 0, cost]);
         }
+    }
+
+    pub fn finish_call_with(&mut self, result: NodeId, [blocks, success, cost]: [u32; 3]) {
+        emit!(self, self.scratch, ReturnWith () (result: Any => [SLOT, CONSTANT]) (), [0, blocks, success, cost]);
+    }
+
+    /// Emits a switch, still without its table.
+    pub fn switch(&mut self, entry: NodeId, length: u32) {
+        emit!(self, self.scratch, Switch () (entry: Real => [SLOT, ACCUMULATOR]) (), [0, length, 0, 0]);
     }
 
     /// The signature of a constant that is a function of this module.
