@@ -338,7 +338,7 @@ impl Assembler<'_> {
             tag: tag.map(|tag| self.parse(tag)).transpose()?,
             ..self.word(operand)
         };
-        self.emit(word, base != 0)
+        self.emit(word, base != 0 || fields.opcode == "HLT")
     }
 
     /// A word of data at this location.

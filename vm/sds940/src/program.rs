@@ -124,12 +124,19 @@ impl Program {
         }
     }
 
-    /// A word in octal, and as an instruction.
-    pub(crate) fn word_text(&self, word: u32) -> String {
-        format!(
-            "{word:08o}  {}",
-            instruction_text(word, &self.operators, |address| self.address_text(address))
-        )
+    /// A word in octal, and as an instruction. Opcode 0 is `HLT` where it `is_performed`, and otherwise `ZRO`.
+    pub(crate) fn word_text(&self, word: u32, is_performed: bool) -> String {
+        let text = instruction_text(word, &self.operators, |address| self.address_text(address));
+        match text.strip_prefix("ZRO").filter(|_| is_performed) {
+            Some(_) if word == 0 => format!("{word:08o}  HLT"),
+            Some(operand) => format!("{word:08o}  HLT{operand}"),
+            None => format!("{word:08o}  {text}"),
+        }
+    }
+
+    /// Whether the word at an address begins a statement that was written as an instruction.
+    pub(crate) fn is_instruction(&self, address: u32) -> bool {
+        self.line(address).is_some_and(|line| line.is_first)
     }
 
     /// Each word beside its source line, then the symbols. It may hold any character of the source.
@@ -146,7 +153,8 @@ impl Program {
             let shown = line.filter(|_| line != last).map(|(source, number)| {
                 format!("{number:5}  {}", texts[source].get(number as usize - 1).unwrap_or(&""))
             });
-            let row = format!("{address:05o}  {:32}{}", self.word_text(word), shown.unwrap_or_default());
+            let text = self.word_text(word, self.is_instruction(address.into()));
+            let row = format!("{address:05o}  {text:32}{}", shown.unwrap_or_default());
             let _ = writeln!(listing, "{}", row.trim_end());
             last = line.or(last);
         }

@@ -1,5 +1,7 @@
 //! The 940's character code. 0 to 77 are ASCII less 40, and control characters are ASCII plus 140.
 
+/// Control-A, which erases the character before it.
+pub const ERASE: u8 = 0o141;
 pub const LINE_FEED: u8 = 0o152;
 pub const RETURN: u8 = 0o155;
 pub const ESCAPE: u8 = 0o173;

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use coreloom_machine::{FileRequest, Host, Reply, Request, Stream};
+use coreloom_machine::{self as machine, FileRequest, Host, Reply, Request, Stream};
 
 use super::{Result, Trouble};
 use crate::text::{BLANKS, END_OF_FILE, ESCAPE, LINE_FEED, RETURN, ascii_of, code_of};
@@ -48,6 +48,20 @@ struct Sink {
     name: Option<String>,
     /// Whether the next character is a count of blanks.
     is_counting: bool,
+    /// Whether something has been written, or echoed, since the last line end.
+    is_mid_line: bool,
+}
+
+impl Sink {
+    fn put(&mut self, host: &mut dyn Host, bytes: &[u8]) -> Result<()> {
+        let Some(&last) = bytes.last() else { return Ok(()) };
+        self.is_mid_line = last != b'\n';
+        let Some(name) = &self.name else { return Ok(host.write(Stream::Output, bytes)?) };
+        match host.perform(Request::File(name, FileRequest::Append(bytes))) {
+            Reply::Failed(reason) => Err(Trouble::Fault(format!("cannot write `{name}`: {reason}"))),
+            _ => Ok(()),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -74,6 +88,8 @@ fn bad_number(file: u32, purpose: &str) -> Trouble {
 pub struct Reading<'a> {
     host: &'a mut dyn Host,
     source: &'a mut Source,
+    /// The teletype's.
+    printer: &'a mut Sink,
     place: Place,
     is_teletype: bool,
     /// Whether Escape is the rubout.
@@ -141,7 +157,19 @@ impl Reading<'_> {
             b' '.. => code_of(key).and_then(ascii_of),
             _ => None,
         };
-        echo.map_or(Ok(()), |byte| Ok(self.host.write(Stream::Output, &[byte])?))
+        echo.map_or(Ok(()), |byte| self.printer.put(self.host, &[byte]))
+    }
+
+    /// Takes these characters if they are the next, and otherwise none.
+    pub fn pass_over(&mut self, codes: &[u8]) -> Result<bool> {
+        let before = self.place;
+        for &code in codes {
+            if self.next()? != code {
+                self.place = before;
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     pub fn has_ended(&self) -> bool {
@@ -167,12 +195,13 @@ impl Files {
         host: &'a mut dyn Host,
         file: u32,
         echo_table: Option<u32>,
-        is_in_fork: bool,
+        has_rubout: bool,
     ) -> Result<Reading<'a>> {
         let source = self.sources.get_mut(&file).ok_or_else(|| bad_number(file, "input"))?;
         let is_teletype = file == TELETYPE_INPUT;
-        let has_rubout = is_teletype && is_in_fork && echo_table.is_some();
-        Ok(Reading { host, place: source.place, source, is_teletype, has_rubout, echo_table })
+        let has_rubout = is_teletype && has_rubout;
+        let printer = self.sinks.entry(TELETYPE_OUTPUT).or_default();
+        Ok(Reading { host, place: source.place, source, printer, is_teletype, has_rubout, echo_table })
     }
 
     /// Nothing is held back, so a program that faults has lost no output.
@@ -194,14 +223,27 @@ impl Files {
                 _ => bytes.extend(ascii_of(code)),
             }
         }
-        match &sink.name {
-            _ if bytes.is_empty() => Ok(()),
-            None => Ok(host.write(Stream::Output, &bytes)?),
-            Some(name) => match host.perform(Request::File(name, FileRequest::Append(&bytes))) {
-                Reply::Failed(reason) => Err(Trouble::Fault(format!("cannot write `{name}`: {reason}"))),
-                _ => Ok(()),
-            },
+        sink.put(host, &bytes)
+    }
+
+    pub fn is_mid_line(&self, file: u32) -> Result<bool> {
+        self.sinks.get(&file).map(|sink| sink.is_mid_line).ok_or_else(|| bad_number(file, "output"))
+    }
+
+    /// Takes a rubout that the program has not come to, if there is one.
+    ///
+    /// Piped input is all there from the start, so its rubout counts only if nothing but line ends is before it.
+    pub fn take_rubout(&mut self, host: &mut dyn Host) -> bool {
+        let source = self.sources.entry(TELETYPE_INPUT).or_default();
+        let unread = &source.bytes[source.place.offset..];
+        match unread.iter().position(|byte| !source.is_keyboard && !b"\r\n".contains(byte)) {
+            Some(offset) if unread[offset] == machine::ESCAPE => source.place.offset += offset + 1,
+            None if matches!(host.perform(Request::PollEscape), Reply::Key(_) | Reply::Bytes(_)) => {
+                source.place.offset = source.bytes.len();
+            }
+            _ => return false,
         }
+        true
     }
 
     /// The handle of a file name.
@@ -224,7 +266,7 @@ impl Files {
             if is_output { FileRequest::Replace(&[]) } else { FileRequest::Read },
         )) {
             Reply::Done if is_output => {
-                _ = self.sinks.insert(number, Sink { name: Some(name.clone()), is_counting: false })
+                _ = self.sinks.insert(number, Sink { name: Some(name.clone()), ..Sink::default() })
             }
             Reply::Bytes(bytes) => {
                 _ = self.sources.insert(number, Source { bytes: Rc::new(bytes), ..Source::default() })

@@ -73,9 +73,8 @@ impl UserMachine {
 
     /// The labelled words that were assembled as data, or not at all.
     fn variables(&self) -> impl Iterator<Item = Item> {
-        let is_variable = |label: &&crate::Symbol| {
-            label.is_label && self.program.line(label.value).is_none_or(|line| !line.is_first)
-        };
+        let is_variable =
+            |label: &&crate::Symbol| label.is_label && !self.program.is_instruction(label.value);
         self.program
             .symbols
             .iter()
@@ -109,13 +108,13 @@ impl Inspect for UserMachine {
     }
 
     fn at_statement(&self) -> bool {
-        self.program.line(self.cpu.p).is_some_and(|line| line.is_first)
+        self.program.is_instruction(self.cpu.p)
     }
 
     fn trace_line(&self) -> String {
         let crate::Cpu { a, b, x, p, overflow, .. } = self.cpu;
         let (line, text) =
-            (self.program.line(p).map_or(0, |line| line.line), self.program.word_text(self.word(p)));
+            (self.program.line(p).map_or(0, |line| line.line), self.program.word_text(self.word(p), true));
         format!(
             "{:>7}  line {line:<4} {p:05o}  {text:32} A {a:08o} B {b:08o} X {x:08o} OV {}",
             self.position,
@@ -174,7 +173,10 @@ impl Inspect for UserMachine {
         let line = |address: u64| Disassembled {
             address,
             address_text: format!("{address:05o}"),
-            text: self.program.word_text(self.word(address as u32)),
+            text: self.program.word_text(
+                self.word(address as u32),
+                address == self.address() || self.program.is_instruction(address as u32),
+            ),
             location: self.program.location(address as u32),
         };
         (address.saturating_sub(before as u64)

@@ -30,6 +30,10 @@ const MAX_SKIP: u32 = 8;
 /// The most SYSPOPs in one run, since each may handle all of memory.
 const SYSPOPS_PER_PAUSE: u32 = 4096;
 
+/// How many instructions a fork runs without reading the teletype before a rubout that waits there stops it.
+/// Until then the rubout keeps its turn, so that typing ahead does not change what a short program does.
+const RUBOUT_PATIENCE: u64 = 1_000_000;
+
 /// Why a SYSPOP did not complete.
 enum Trouble {
     /// The host is not ready. Nothing has changed.
@@ -68,6 +72,8 @@ pub struct UserMachine {
     forks: Vec<Fork>,
     /// `None` until the program sets one.
     echo_table: Option<u32>,
+    /// The position at which the teletype was last read, or searched for a rubout.
+    listened_at: u64,
     calls: Vec<Call>,
     position: u64,
     has_ended: bool,
@@ -94,6 +100,7 @@ impl UserMachine {
             files: Files::default(),
             forks: Vec::new(),
             echo_table: None,
+            listened_at: 0,
             calls: Vec::new(),
             position: 0,
             has_ended: false,
@@ -151,11 +158,9 @@ impl UserMachine {
             }
             Err(Trouble::Illegal) => {
                 let word = if let Event::System(word) = event { word } else { self.word(self.cpu.p) };
-                format!(
-                    "illegal instruction at {:05o}: {}",
-                    self.cpu.p,
-                    self.program.word_text(word).split_whitespace().collect::<Vec<_>>().join(" ")
-                )
+                let text = self.program.word_text(word, true);
+                let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+                format!("illegal instruction at {:05o}: {text}", self.cpu.p)
             }
             Err(Trouble::Fault(reason)) => format!("{reason} at {:05o}", self.cpu.p),
         };
@@ -163,6 +168,22 @@ impl UserMachine {
             problem,
             Backtrace::new(self.depth(), |index| self.frame(index)),
         ))))
+    }
+
+    /// The position at which to look for a rubout. It depends on nothing but the run, so a replay looks there too.
+    fn next_listening(&self) -> u64 {
+        self.listened_at + RUBOUT_PATIENCE
+    }
+
+    fn has_rubout(&self) -> bool {
+        self.echo_table.is_some() && !self.forks.is_empty()
+    }
+
+    fn listen(&mut self, host: &mut dyn Host) {
+        self.listened_at = self.position;
+        if self.has_rubout() && self.files.take_rubout(host) {
+            self.end_fork(0);
+        }
     }
 
     fn is_trapped(&mut self) -> bool {
@@ -191,7 +212,7 @@ impl Machine for UserMachine {
         let (end, mut syspops) = (self.position.saturating_add(fuel), 0);
         while !self.has_ended && self.position < end && syspops < SYSPOPS_PER_PAUSE {
             let is_stepping = !self.watches.is_empty() || self.depth() <= self.trap_depth;
-            let given = if is_stepping { 1 } else { end - self.position };
+            let given = if is_stepping { 1 } else { end.min(self.next_listening()) - self.position };
             let mut left = given;
             let event = Running::<HOSTED>::run(&mut self.cpu, &mut self.memory, &mut left, &self.breakpoints);
             self.position += given - left;
@@ -199,6 +220,9 @@ impl Machine for UserMachine {
             if let Some(Err(stop)) = event.map(|event| self.finish(host, event)) {
                 self.position -= 1;
                 return stop;
+            }
+            if self.position >= self.next_listening() {
+                self.listen(host);
             }
             if !self.has_ended && self.is_trapped() {
                 return Stop::Trap;

@@ -131,7 +131,10 @@ impl UserMachine {
         file: u32,
         take: impl FnOnce(&mut Reading<'_>) -> Result<T>,
     ) -> Result<T> {
-        let mut reading = self.files.reading(host, file, self.echo_table, !self.forks.is_empty())?;
+        if file == TELETYPE_INPUT {
+            self.listened_at = self.position;
+        }
+        let mut reading = self.files.reading(host, file, self.echo_table, self.has_rubout())?;
         take(&mut reading).inspect(|_| reading.commit())
     }
 

@@ -7,7 +7,7 @@ use super::strings::place;
 use super::syspops::{Then, skip_if};
 use super::{Result, Trouble, UserMachine};
 use crate::cpu::Cpu;
-use crate::text::{LINE_FEED, RETURN};
+use crate::text::{ERASE, LINE_FEED, RETURN};
 use crate::word::{ADDRESS_MASK, SIGN, WORD_MASK, negated};
 
 const MAX_FORKS: usize = 8;
@@ -28,7 +28,7 @@ const fn code(ascii: u8) -> u8 {
 #[derive(Clone)]
 pub struct Fork {
     caller: Cpu,
-    /// Of its seven words: P, A, B, X, two of the map, and status.
+    /// Of its seven words: P (with OV in bit 0, as in a link), A, B, X, two of the map, and status.
     table: u32,
     calls: usize,
 }
@@ -66,6 +66,12 @@ impl UserMachine {
             }
             2 | 20 => self.files.close(a & ADDRESS_MASK)?,
             8 | 17 => self.files.close_all(),
+            // These two are coreloom's. They stand for what a program knew when it did its own echoing.
+            170 => return Ok(skip_if(!self.files.is_mid_line(file)?)),
+            171 => {
+                let expected = self.string(a, b);
+                return self.read(host, file, |reading| reading.pass_over(&expected)).map(skip_if);
+            }
             _ => return Err(Trouble::Illegal),
         }
         Ok(Then::Next)
@@ -140,6 +146,7 @@ impl UserMachine {
                         return Ok((name, found));
                     }
                     (_, b'\'') => is_quoted = !is_quoted,
+                    (ERASE, _) => _ = name.pop(),
                     (_, byte) => name.push(byte.into()),
                 }
             }
@@ -163,14 +170,15 @@ impl UserMachine {
             calls: self.calls.len(),
         });
         [self.cpu.a, self.cpu.b, self.cpu.x] = [1, 2, 3].map(|index| self.word(table + index));
+        self.cpu.overflow = self.word(table) & SIGN != 0;
         Ok(Then::At(self.word(table)))
     }
 
     /// Ends the innermost fork with a status; false if there is none.
     pub(super) fn end_fork(&mut self, status: u32) -> bool {
         let Some(Fork { caller, table, calls }) = self.forks.pop() else { return false };
-        let Cpu { p, a, b, x, .. } = std::mem::replace(&mut self.cpu, caller);
-        [(0, p), (1, a), (2, b), (3, x), (6, status)]
+        let Cpu { p, a, b, x, overflow, .. } = std::mem::replace(&mut self.cpu, caller);
+        [(0, if overflow { p | SIGN } else { p }), (1, a), (2, b), (3, x), (6, status)]
             .into_iter()
             .for_each(|(index, word)| self.set_word(table + index, word));
         self.calls.truncate(calls);
