@@ -42,10 +42,13 @@ fn examples_print_their_expected_output_however_they_are_run() {
         let expected = fs::read_to_string(example.with_extension("out")).unwrap();
         folder.run(&format!("build --strip {name}")).prints("");
         let tty = tty_option(&fs::read_to_string(&example).unwrap());
+        let input = fs::read(example.with_extension("in")).unwrap_or_default();
+        // A CCP example runs this one.
+        folder.write("algebra.arpas", fs::read(project("examples/algebra.arpas")).unwrap());
         for option in ["", "--exact", "--collect-always"] {
-            folder.run(&format!("{name} {tty} {option}")).prints(&expected);
+            folder.feed(&format!("{name} {tty} {option}"), &input).prints(&expected);
         }
-        folder.run(&format!("a.loom {tty}")).prints(&expected);
+        folder.feed(&format!("a.loom {tty}"), &input).prints(&expected);
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod ccp;
 mod ccp_terminal;
+mod cp;
 mod debug;
 mod documents;
 mod images;

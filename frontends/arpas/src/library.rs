@@ -13,10 +13,11 @@ use crate::link::FIRST_LOCATION;
 
 /// What a program may be assembled with.
 pub struct Library {
+    /// They are laid in order, and the program after them.
     /// Each has the opcodes and macros of the one before it. The program has those of the first.
     pub files: &'static [LibraryFile],
-    /// The external symbols that the program may use, each under all its spellings, the library's own first.
-    pub exports: &'static [&'static [&'static str]],
+    /// The external symbols that the program may use.
+    pub exports: &'static [&'static str],
     /// The symbols that the program supplies. One that the library defines too has that as its default.
     pub parameters: &'static [Parameter],
     /// The external label of a word that the link sets to the first address after everything loaded.
@@ -31,8 +32,6 @@ pub struct LibraryFile {
     pub name: &'static str,
     /// Its statements.
     pub text: &'static str,
-    /// Where it is laid, unless after the file before it.
-    pub origin: Option<u32>,
 }
 
 /// A symbol that a library takes from the program, external or not.
@@ -41,6 +40,8 @@ pub struct Parameter {
     pub names: &'static [&'static str],
     /// What it is for, as a noun phrase.
     pub purpose: &'static str,
+    /// Another parameter, with which this one's default is of no use.
+    pub partner: Option<&'static str>,
 }
 
 /// What a program's files define.
@@ -72,7 +73,7 @@ impl Library {
             let last = units.last();
             let surroundings = Surroundings {
                 source,
-                location: file.origin.or(last.map(|unit| unit.location)).unwrap_or(FIRST_LOCATION),
+                location: last.map_or(FIRST_LOCATION, |unit| unit.location),
                 earlier: &units,
                 outer: switches,
                 operations: last.map(|unit| unit.operations.clone()).unwrap_or_default(),
@@ -92,7 +93,11 @@ impl Library {
 
     /// The exports and parameters under all their spellings, given their values by the library's own.
     pub(crate) fn public(&self, value: impl Fn(&str) -> Option<u32>) -> HashMap<String, u32> {
-        let all = self.exports.iter().copied().chain(self.parameters.iter().map(|parameter| parameter.names));
+        let all = self
+            .exports
+            .iter()
+            .map(std::slice::from_ref)
+            .chain(self.parameters.iter().map(|parameter| parameter.names));
         all.filter_map(|names| Some((names, value(names[0])?)))
             .flat_map(|(names, value)| names.iter().map(move |&name| (name.to_owned(), value)))
             .collect()

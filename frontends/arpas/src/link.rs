@@ -180,7 +180,11 @@ impl<'a> Linker<'a> {
         self.outer = files.private(library);
         let end = files.program.first().and_then(|unit| unit.start.as_ref()).map(|(_, origin)| origin.span);
         let mut missing = Vec::new();
-        for Parameter { names, purpose } in library.parameters {
+        let is_given = |name| Declared(&files.program).value(name).is_some();
+        for Parameter { names, purpose, partner } in library.parameters {
+            if partner.is_some_and(is_given) && !is_given(names[0]) {
+                self.outer.remove(names[0]);
+            }
             self.outer.entry(names[0].to_owned()).or_insert_with(|| {
                 let message = format!("the program must define `{}`, {purpose}", names[0]);
                 missing.push(Diagnostic::error(end.unwrap_or_default(), message));

@@ -22,16 +22,35 @@ macro_rules! file {
         LibraryFile {
             name: concat!("cp/", $name, ".arpas"),
             text: include_str!(concat!("../library/", $name, ".arpas")),
-            origin: None,
         }
     };
 }
 
 const LIBRARY: Library = Library {
-    files: &[file!("macros")],
+    files: &[
+        file!("macros"),
+        file!("standard"),
+        file!("storage"),
+        file!("strings"),
+        file!("output"),
+        file!("input"),
+        file!("edit"),
+        file!("symbols"),
+        file!("initialize"),
+        file!("recognizers"),
+        file!("lists"),
+        file!("compiler"),
+        file!("program"),
+        file!("addresses"),
+        file!("executive"),
+        file!("commands"),
+        file!("panic"),
+        file!("defaults"),
+        file!("prepass"),
+    ],
     exports: names::EXPORTS,
     parameters: names::PARAMETERS,
-    free_address: None,
+    free_address: Some("LOADED"),
     switches: switches::choose,
 };
 

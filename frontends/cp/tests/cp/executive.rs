@@ -1,0 +1,129 @@
+//! Section 10.
+
+use coreloom_machine::MemoryHost;
+
+use crate::{check, converse, converse_on};
+
+const PROGRAM: &str = "A.ONE 1\n 2 ON\nONES 3\nON+4\n 5\n\x04";
+
+#[track_caller]
+fn after_program(text: &str, commands: &str, expected: &[&str]) {
+    converse(text, &format!("{PROGRAM}{commands}"), expected);
+}
+
+#[test]
+fn addresses_name_lines() {
+    for (address, line) in [
+        (".", "5"),
+        ("2", "2 ON"),
+        ("$-1", "ON+4"),
+        ("-2", "ONES 3"),
+        ("1 2", "ONES 3"),
+        (".-4+3 - 1", "ONES 3"),
+        (":ON:", "ON+4"),
+        (":ONE:", "ONE 1"),
+        (":ONE:+1", "2 ON"),
+        ("[ON]", "ONE 1"),
+        ("1[ON]", "2 ON"),
+        ("[S 3]", "ONES 3"),
+        ("[5]", "5"),
+    ] {
+        after_program("", &format!("{address}/./"), &[line, line]);
+    }
+    after_program("", "2,3P.^", &["2 ON", "ONES 3", "2 ON"]);
+}
+
+#[test]
+fn a_bad_address_or_command_gives_a_question_mark_and_changes_nothing() {
+    let wrong = "0/ 6D. $+1/ :O:D. [NONE]CH. 3,2D. 3,2/ 1,2,3D. 1,D. .-D. 99999999999999D. 16777217D. D. I. 1,2E. \
+                 1A. 1CO. 1^ Z CX 1DX 1\n [\n 1. 9W. R. 9Wf. Rnone.";
+    for command in wrong.split(' ') {
+        after_program("", &format!("{command}1,$/"), &["?", "ONE 1", "2 ON", "ONES 3", "ON+4", "5"]);
+    }
+    converse("", "/1/./$/[]/^", &["?"; 5]);
+}
+
+#[test]
+fn commands_are_completed_unless_quick_and_may_be_typed_in_full() {
+    let text = " SBRM GIN; BRU RUBOUT";
+    check(text, "N.CO.NOCODE.\nQ.N.V.P.", "*OCODE\n*DE\n*OCODE\n*UICK\n*\n*\n*RINT\n*\n");
+}
+
+#[test]
+fn lines_are_inserted_changed_edited_and_deleted() {
+    for (commands, expected) in [
+        ("2,4D../", &["ONE 1", "ONE 1", "5"][..]),
+        ("1,4D.1I.A\nB\n\x04./", &["B", "A", "B", "5"]),
+        ("2,5CH.C\n?\n\x04", &["SYNTAX ERROR", "ONE 1", "C"]),
+        ("3,5D.1E.X\x06Y\n\x04", &["ONE 1", "XNE 1", "Y", "2 ON"]),
+        ("3,5D.1M.X\x06\x04", &["XNE 1", "2 ON"]),
+        ("1,$D.A.Z\n\x04", &["Z"]),
+    ] {
+        after_program("", &format!("{commands}/"), expected);
+    }
+}
+
+#[test]
+fn a_program_is_written_and_read_back() {
+    let mut host =
+        MemoryHost::with_input(format!("{PROGRAM}W all.4,5WRITE 'a.b'.\n2,5D.READ FROM 'a.b'\n1R'a.b'./"));
+    converse_on("", &mut host, &["ON+4", "5", "ONE 1", "ON+4", "5"]);
+    assert_eq!(host.files["all"], b"ONE 1\n 2 ON\nONES 3\nON+4\n 5\n");
+}
+
+#[test]
+fn a_compiler_adds_and_replaces_commands() {
+    let text = "$BCT CD DO,C1; CD DOUBLE,C2; CD QUICK,C3; CD RUN,C4\n$ECT EQU *
+C1 LDA ='1'; BRU SAY\nC2 LDA ='2'; BRU SAY\nC3 LDA ='3'; BRU SAY\nC4 LDA ='4'
+SAY STA N; SBRM OKTOGO; TCO N; BRU EXEC\nN ZRO 0";
+    converse(text, "DO.DOU.DOUBLE.Q.RU.9RUN.DE.", &["1", "2", "2", "3", "4", "?", "?"]);
+}
+
+#[test]
+fn argbuf_has_the_text_the_label_and_the_distance() {
+    let text = "$BCT CD SHOW\n$ECT EQU *
+SHOW SBRM OKTOGO; SBRM FTARG; LDX =-10
+L LDP ARGBUF+10,2; STRG; LDP ARGBUF+12,2; STRG; DECL (ARGBUF+14,2); EAX 4,2; BRX L; BRU EXEC";
+    after_program(
+        text,
+        "2,4S.5S.S.1D.1S.",
+        &["2 ON!ONE!1 ON+4!ON!0", "5!ON!1  5!ON!1", "?", "2 ON!!1  2 ON!!1"],
+    );
+}
+
+/// The command LIST types the code and the source text. RPROG types its arguments.
+const LISTER: &str = "$BCT CD KILL; CD LIST\n$ECT EQU *
+KILL SBRM OKTOGO; SBRM DEL; BRU EXEC
+LIST SBRM OKTOGO; LDX BPROG
+L CXA; SKE CEPROG; BRU *+2; BRU M; DECL (0,2); EAX 1,2; BRU L
+M LDA BSTS; LDB ESTS; STRG; BRU EXEC
+$RPROG ZRO LINK; SUB BPROG; STA N; DECL N; CBA; ADD =100; STA N; DECL N; SBRR RPROG
+ DEF LINK,N\n";
+
+#[test]
+fn code_moves_with_the_text_and_rprog_hears_of_it() {
+    converse(
+        LISTER,
+        "A.1 2\n3\n4 5 6\n\x042I.7 8\n\x041K.L.",
+        &["2 102 *", "2 98", "7 8 3 4 5 6 7 834 5 6!"],
+    );
+}
+
+#[test]
+fn fstat_is_asked_and_believed_within_the_statement() {
+    let fstat = |first: i32, last: i32| {
+        format!(
+            "{LISTER}$FSTAT ZRO LINK; STRG; STX N; DECL N; LDA BPROG; ADD ={last}; CAB; LDA BPROG; ADD ={first}; SBRR FSTAT"
+        )
+    };
+    let input = "A.1\n 2 3 4\n5\n\x042D.L.2D.L.";
+    converse(&fstat(2, 2), input, &["1!1 1!1 3 99", "1 2 4 5 15!", "5!0 5!0 4 99", "1 2 4 1!"]);
+    converse(&fstat(0, 9), input, &["1!1 1!1 4 97", "1 5 15!", "5!0 5!0 2 99", "1 1!"]);
+}
+
+#[test]
+fn a_direct_statement_is_compiled_into_lbuf_and_not_kept() {
+    converse("$XDS DECL LBUF; DECL LBUF+1; BRU CS", " 7 8\n \n/", &["7 8"]);
+    converse("$STAT DATA -1; LDA W; CPL MCL; BRU T\nW TCO ='X'", " A\n A\n", &["X", "X"]);
+    converse("$STAT DATA -1; LDX =-500\nL CPL MCL; BRX L; BRU T", " A\n", &["LINE TOO LONG"]);
+}
