@@ -65,10 +65,16 @@ fn at_a_terminal_escape_stops_a_loop_and_drops_what_was_typed_ahead() {
 fn the_debugger_shows_the_packages_source_and_replays_a_rubout() {
     let folder = folder();
     folder.write("keys", format!("{LOOP}\n\x1b PRINT N\n"));
-    let commands = "break LKUPN\ncontinue\nbacktrace\ndelete\nbreak SHOW\ncontinue\nprint A\n\
+    let commands = "break LKUPN\ncontinue\nlist\nbacktrace\ndelete\nbreak STAT\ncontinue\nbacktrace\ndelete\nbreak SHOW\ncontinue\nprint A\n\
                     break GO\nreverse-continue\ncontinue\nprint A\n";
     let output = folder.feed("debug --batch --with cp --input keys a.arpas", commands).output;
-    for part in ["cp/symbols.arpas:", "STP     SOUGHT", "GIN at cp/initialize.arpas", "INTERRUPTED"] {
+    for part in [
+        "cp/symbols.arpas:",
+        "STP     SOUGHT",
+        "GIN at cp/initialize.arpas",
+        "#0 RST at a.arpas",
+        "INTERRUPTED",
+    ] {
         assert!(output.contains(part), "no {part} in\n{output}");
     }
     let counts: Vec<&str> = output.lines().filter(|line| line.contains("A = ")).collect();

@@ -109,6 +109,19 @@ impl Program {
         self.symbols.iter().find(|symbol| symbol.name.eq_ignore_ascii_case(name))
     }
 
+    /// The first instruction of a routine. Its label may name a link word, or a recognizer's list of addresses.
+    pub(crate) fn entry(&self, label: u32) -> u32 {
+        let word = |address: u32| {
+            let index = self.words.binary_search_by_key(&address, |&(own, _)| own.into()).ok()?;
+            Some(self.words[index].1)
+        };
+        let is_address = |address: &u32| word(*address).is_some_and(|word| word <= ADDRESS_MASK);
+        let addresses = (label..).take_while(is_address).count() as u32;
+        let passed =
+            if word(label + addresses) == Some(WORD_MASK) { addresses + 1 } else { addresses.min(1) };
+        (label + passed) & ADDRESS_MASK
+    }
+
     /// The last label at or before an address.
     pub(crate) fn label_before(&self, address: u32) -> Option<&Symbol> {
         self.symbols[..self.symbols.partition_point(|symbol| symbol.order() <= (false, address))].last()

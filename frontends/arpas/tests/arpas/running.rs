@@ -182,3 +182,26 @@ fn places_outside_the_source_and_odd_symbols_do_no_harm() {
     assert_eq!(machine.disassemble(0o240, usize::MAX, usize::MAX).len(), 0o40000);
     assert!(matches!(machine.run(&mut MemoryHost::default(), 1), Stop::Fault(_)));
 }
+
+#[test]
+fn a_program_can_ask_where_its_line_stands_and_what_comes_next() {
+    let ask = " LDX =1; BRS 170; TCO ='M'";
+    check(&format!("{ask}; TCO ='A';{ask}; TCO =152B;{ask}; BRS 10"), "", "AM\n");
+    let text = " LDP S; CLX; BRS 171; TCO ='-'; TCI T; TCO T; BRS 10\nS DATA 3*T-1,3*T+1\nT ASC 'UP'";
+    check(text, "upon\n", "O");
+    check(text, "under\n", "-U");
+}
+
+#[test]
+fn a_macro_takes_one_character_of_an_argument() {
+    check("M MACRO D\n TCO ='D(2$3)'; TCO ='D(1$1)D(1$9)D(1$0)'\n ENDM\n M KEY,LOOM; BRS 10", "", "OK");
+}
+
+#[test]
+fn opcode_0_is_listed_as_it_was_written() {
+    let listing = program(" HLT\n ZRO 0").listing();
+    assert!(
+        listing.contains("00240  00000000  HLT") && listing.contains("00241  00000000  ZRO"),
+        "{listing}"
+    );
+}

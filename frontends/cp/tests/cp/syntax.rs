@@ -90,12 +90,12 @@ fn the_listing_shows_opcode_bits_and_address() {
 
 #[test]
 fn the_loop_calls_the_compiler_in_order_and_stores_at_ploc() {
-    let text = " SBRM GIN; BRU CS
+    let text = " SBRM GIN; BRU CSA
 $SETUP ZRO LINK; TCO ='S'; LDA PLOC; SUB BPROG; STA N; DECL N; SBRR SETUP
 $PPSET ZRO LINK; TCO ='P'; SBRR PPSET
 $STAT DATA -1; LDA LBLOC; SKE =LBUF; HLT; TCO ='T'; CPL MCL; CPL MCL; BRU T
  DEF LINK,N";
-    check(text, "A\nB\n", "*\nS0 PT*\nS2 PT*\n*\n");
+    check(text, "A\nB\n", "\n*\nS0 PT*\nS2 PT*\n*\n");
 }
 
 const ERRORS: &str = "$STAT DATA -1; CBT ='<',1; CBT ='>',2; CBT ='?',F; BRU T

@@ -36,7 +36,7 @@ fn formula(expression: &Expression) -> Result<&Formula, String> {
 }
 
 impl UserMachine {
-    /// The addresses that a site means. A routine's label names its link word, which is never executed.
+    /// The addresses that a site means.
     fn addresses(&self, site: &Site) -> Vec<u32> {
         match site {
             Site::Line { file, line } => {
@@ -58,12 +58,7 @@ impl UserMachine {
                 else {
                     return Vec::new();
                 };
-                let first_word = self
-                    .program
-                    .words
-                    .binary_search_by_key(&address, |&(own, _)| own.into())
-                    .map(|index| self.program.words[index].1);
-                vec![(address + u32::from(first_word.is_ok_and(|word| word <= ADDRESS_MASK))) & ADDRESS_MASK]
+                vec![self.program.entry(address)]
             }
             &Site::Address(address) => {
                 u32::try_from(address).into_iter().filter(|&address| address <= ADDRESS_MASK).collect()
@@ -71,13 +66,18 @@ impl UserMachine {
         }
     }
 
-    /// The labelled words that were assembled as data, or not at all.
+    /// The labelled words that were assembled as data, or not at all. A library's come after the program's.
     fn variables(&self) -> impl Iterator<Item = Item> {
         let is_variable =
             |label: &&crate::Symbol| label.is_label && !self.program.is_instruction(label.value);
-        self.program
-            .symbols
-            .iter()
+        let source = self.program.line(self.program.start.into()).map(|line| line.source);
+        let is_earlier = |line: &&crate::Line| Some(line.source) < source;
+        let end = self.program.lines.iter().rfind(is_earlier).map(|line| u32::from(line.address));
+        let symbols = &self.program.symbols;
+        let (earlier, own) =
+            symbols.split_at(symbols.partition_point(|it| it.is_label && Some(it.value) <= end));
+        own.iter()
+            .chain(earlier)
             .filter(is_variable)
             .map(|label| item(&label.name, value_text(self.word(label.value))))
     }
