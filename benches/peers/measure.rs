@@ -66,6 +66,7 @@ fn run(contender: &Contender, kernel: &str) -> io::Result<Measurement> {
         return Err(io::Error::other(format!("wrong output:\n{output}")));
     }
     let usage = ending.rusage;
-    let processor = (contender.own_time)(&output).unwrap_or(usage.utime + usage.stime);
+    // A time of its own leaves out its start, but grows when the computer is busy. The lesser is the fairer.
+    let processor = (contender.own_time)(&output).unwrap_or(Duration::MAX).min(usage.utime + usage.stime);
     Ok(Measurement { processor, elapsed, memory_bytes: usage.maxrss })
 }

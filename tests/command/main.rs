@@ -12,6 +12,7 @@ mod limits;
 mod mcl;
 mod mcl_terminal;
 mod profile;
+mod s360;
 mod sandbox;
 mod screen;
 mod sds940;

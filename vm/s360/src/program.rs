@@ -180,10 +180,14 @@ impl Program {
         self.section_of(symbol).is_some_and(|section| !section.is_dummy)
     }
 
-    /// An instruction in hexadecimal, and as it would be written at an address.
+    /// An instruction as it would be written at an address.
+    pub(crate) fn assembly(&self, address: u32, fields: Fields) -> String {
+        fields.text(|operand| self.operand_name(address, operand)).trim_end().to_owned()
+    }
+
+    /// The same, behind its hexadecimal.
     pub(crate) fn instruction_text(&self, address: u32, fields: Fields) -> String {
-        let text = fields.text(|operand| self.operand_name(address, operand));
-        format!("{:14}  {}", fields.hexadecimal(), text.trim_end())
+        format!("{:14}  {}", fields.hexadecimal(), self.assembly(address, fields))
     }
 
     /// The bytes beside their source lines, then the symbols. It may hold any character of the source.

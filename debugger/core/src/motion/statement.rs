@@ -22,9 +22,13 @@ impl Mark {
     }
 
     /// Whether it is on another line than the mark before it, in another frame, or reached by a jump back.
+    /// Code without source has no lines to stay on.
     pub fn is_step_from(&self, previous: &Self) -> bool {
         let (Some(now), Some(before)) = (&self.frame, &previous.frame) else { return true };
-        self.depth != previous.depth || now.address <= before.address || line(now) != line(before)
+        now.location.is_none()
+            || self.depth != previous.depth
+            || now.address <= before.address
+            || line(now) != line(before)
     }
 }
 

@@ -41,6 +41,14 @@ struct Ccw {
     count: u16,
 }
 
+impl Ccw {
+    /// The channel status of a record that ends in this CCW.
+    fn length_status(self, is_wrong: bool) -> u8 {
+        let is_suppressed = self.flags & (SUPPRESS_LENGTH | CHAIN_DATA) == SUPPRESS_LENGTH;
+        if is_wrong && !is_suppressed { WRONG_LENGTH } else { 0 }
+    }
+}
+
 /// How a command ended.
 #[derive(Clone, Copy, Default)]
 pub struct Status {
@@ -52,8 +60,6 @@ pub struct Status {
 impl Status {
     /// Both status bytes, in a CSW.
     pub const BITS: u64 = 0xFFFF << 16;
-    /// Busy, in a CSW.
-    pub const BUSY: u64 = 0x10 << 24;
 
     fn of_channel(channel: u8) -> Self {
         Self { unit: ENDED, channel, residue: 0 }
@@ -115,7 +121,9 @@ impl Transfer {
             if self.ccw.is_none() {
                 self.ccw = self.fetch(processor)?.filter(|ccw| ccw.command & 15 != 0);
             }
-            let Some(mut ccw) = self.ccw else { return Ok(Status::of_channel(PROGRAM_CHECK)) };
+            let Some(mut ccw) = self.ccw else {
+                return Ok(Status { channel: PROGRAM_CHECK, ..Status::default() });
+            };
             let cards = devices.cards_read();
             let status = self.command(&mut ccw, processor, world, devices)?;
             if ccw.flags & (CHAIN_DATA | CHAIN_COMMAND) != CHAIN_COMMAND || status.problem().is_some() {
@@ -165,7 +173,7 @@ impl Transfer {
         match devices.begin(device, command, world)? {
             Answer::Done => Ok(unusual(0, ccw)),
             Answer::Check => Ok(unusual(UNIT_CHECK, ccw)),
-            Answer::End => Ok(unusual(UNIT_EXCEPTION, ccw)),
+            Answer::End => Ok(Status { channel: ccw.length_status(true), ..unusual(UNIT_EXCEPTION, ccw) }),
             Answer::Gives(record) => {
                 self.move_data(ccw, processor, record.len(), true, |processor, ccw, offset| {
                     let part = &record[offset..][..ccw.count.into()];
@@ -214,8 +222,7 @@ impl Transfer {
             let residue = ccw.count - count;
             if residue > 0 || ccw.flags & CHAIN_DATA == 0 {
                 let is_wrong = residue > 0 || (is_exact && moved < length);
-                let is_told = is_wrong && ccw.flags & (SUPPRESS_LENGTH | CHAIN_DATA) != SUPPRESS_LENGTH;
-                return Ok(Status { unit: ENDED, channel: if is_told { WRONG_LENGTH } else { 0 }, residue });
+                return Ok(Status { unit: ENDED, channel: ccw.length_status(is_wrong), residue });
             }
             let Some(next) = self.fetch(processor)? else { return Ok(Status::of_channel(PROGRAM_CHECK)) };
             *ccw = next;

@@ -200,8 +200,8 @@ impl Bare {
             (Operation::Hio, Some(_)) | (Operation::Tio, None) => return Ok(0),
             (Operation::Hio, None) => processor.storage.doubleword(CSW) & !Status::BITS,
             (Operation::Tio, Some(&status)) => status,
-            (_, Some(&status)) => status | Status::BUSY,
-            (_, None) => return self.start(processor, world, device).map(|()| 0),
+            // As on Hercules, the new status takes the place of one that was never taken.
+            _ => return self.start(processor, world, device).map(|()| 0),
         };
         self.pending.remove(&device);
         store(processor, CSW, &status.to_be_bytes());

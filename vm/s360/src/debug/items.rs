@@ -112,17 +112,12 @@ impl System360 {
 
     fn registers(&self) -> Vec<(String, Node)> {
         let (view, psw) = (self.view(0), self.core.cpu.psw);
-        let parts = vec![
-            plain("state", if psw.is_problem() { "problem" } else { "supervisor" }),
-            plain("system mask", format!("{:08b}", psw.system_mask)),
-            plain("key", psw.key),
-            plain("program mask", format!("{:04b}", psw.program_mask)),
-            plain("address", self.address_text(psw.address)),
-        ];
+        let state = if psw.is_problem() { "problem" } else { "supervisor" };
+        let masks = format!("system {:08b}, program {:04b}", psw.system_mask, psw.program_mask);
         let meaning =
             ["equal, zero", "low, minus", "high, plus", "overflow, ones"][usize::from(psw.condition)];
         let mut nodes = vec![
-            ("PSW".to_owned(), Node::Group(doubleword_text(psw.bits(0, 0)), parts)),
+            plain("PSW", doubleword_text(psw.bits(0, 0))),
             plain("CC", format!("{} ({meaning})", psw.condition)),
         ];
         nodes.extend(
@@ -131,6 +126,7 @@ impl System360 {
         nodes.extend(
             [0, 2, 4, 6].map(|number| plain(format!("F{number}"), view.register(Register::Floating(number)))),
         );
+        nodes.extend([plain("state", format!("{state}, key {}", psw.key)), plain("masks", masks)]);
         let (name, group) = match &self.system {
             System::Hosted(_) => ("save areas", self.save_areas()),
             System::Bare(bare) => {

@@ -27,7 +27,8 @@ use crate::psw::Psw;
 use crate::storage::{Field, wrap};
 use crate::{Line, STORAGE_BYTES, ebcdic, hexadecimal};
 
-const ROW_BYTES: u32 = 16;
+/// So few that a narrow pane shows the characters too.
+const ROW_BYTES: u32 = 8;
 
 const DIRECTIVES: &[&str] = &[
     "AGO", "AIF", "ANOP", "CCW", "CNOP", "COPY", "CSECT", "DC", "DROP", "DS", "DSECT", "END", "ENTRY", "EQU",
@@ -121,6 +122,7 @@ impl System360 {
     }
 
     /// The length and text of what lies at an address: an instruction, or part of a constant.
+    /// The hexadecimal comes last, since a narrow pane cuts the row.
     fn disassembled(&self, address: u32) -> (u32, String) {
         let fields = self.core.fetch(address);
         let data = self
@@ -134,10 +136,13 @@ impl System360 {
             } else {
                 fields.length()
             };
-            return (length, self.program.instruction_text(address, fields));
+            return (
+                length,
+                format!("{:26} {}", self.program.assembly(address, fields), fields.hexadecimal()),
+            );
         };
         let bytes = &fields.0[..(line.address + line.length - address).min(4) as usize];
-        (bytes.len() as u32, format!("{:14}  DC    X'{0}'", hexadecimal(bytes)))
+        (bytes.len() as u32, format!("DC    X'{}'", hexadecimal(bytes)))
     }
 
     /// Instructions differ in length, so this is the earliest start that leads to an address.

@@ -68,10 +68,10 @@ fn keys_protect_against_stores_and_fetches() {
 #[test]
 fn a_chain_reads_prints_and_punches() {
     let copy = "02000400 40000050 09000400 60000005 03000000 60000001";
-    assert_eq!(check_channel("00C", "02000400 40000050 08000308 00000000", "00000310 0D000050").output, b"");
+    assert_eq!(check_channel("00C", "02000400 40000050 08000308 00000000", "00000310 0D400050").output, b"");
     check_channel("00C", copy, "00000318 0E000005");
     check_channel("00C", "02000400 40000020 02000400 00000050", "00000310 0C400000");
-    check_channel("00C", "02000400 00000000", "00000310 0C200000");
+    check_channel("00C", "02000400 00000000", "00000310 00200000");
     let print = "01000320 80000001 00000321 60000001 91000320 20000001 C8C9";
     assert_eq!(check_channel("00E", print, "00000320 0E000001").output, b"HI");
     assert_eq!(

@@ -1,6 +1,6 @@
 //! Any content of storage runs without a panic, and the same however the run is sliced or copied.
 
-use coreloom_machine::{Inspect, Machine, MemoryHost, Stop, Subject, Traps, Watch};
+use coreloom_machine::{Machine, MemoryHost, Stop, Subject, Traps, Watch};
 use coreloom_s360::services::LOAD_ADDRESS;
 use coreloom_s360::{INSTRUCTIONS, Options, Probe, Program, Registers, System360};
 use fastrand::Rng;
