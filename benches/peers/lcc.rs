@@ -15,5 +15,11 @@ pub const GROUP: Group = Group {
 };
 
 /// Ten times as many different `!` strings should need no more memory.
-pub const TEXTS: Group =
-    Group { name: "lcc-texts", kernels: &["texts-100k", "texts-1m"], start_up: None, is_elapsed: false, ours: OURS, peers: &[] };
+pub const TEXTS: Group = Group {
+    name: "lcc-texts",
+    kernels: &["texts-100k", "texts-1m"],
+    start_up: None,
+    is_elapsed: false,
+    ours: OURS,
+    peers: &[],
+};

@@ -78,7 +78,9 @@ pub fn mnemonic(name: &str) -> Option<(u32, Field)> {
 /// A word as ARPAS would assemble it again. `address` gives the text of an address,
 /// and `operators` are the program's own names for its POPs.
 pub fn instruction_text(word: u32, operators: &[(String, u32)], address: impl Fn(u32) -> String) -> String {
-    let own = operators.iter().map(|(name, base)| (name.as_str(), *base, Field::Address));
+    // With the sign bit, the same opcode is the system's.
+    let own = operators.iter().filter(|(_, base)| (word ^ base) & SIGN == 0);
+    let own = own.map(|(name, base)| (name.as_str(), *base, Field::Address));
     let free = |field: Field| match field {
         Field::None => 0,
         Field::Bits => ADDRESS_MASK | INDIRECT | INDEX | SIGN,

@@ -205,3 +205,9 @@ fn opcode_0_is_listed_as_it_was_written() {
         "{listing}"
     );
 }
+
+#[test]
+fn a_syspop_is_not_listed_as_the_programs_pop_of_that_number() {
+    let listing = program("MINE POPD 167B5\n STP 5\n MINE 5").listing();
+    assert!(listing.contains("56700005  STP") && listing.contains("16700005  MINE"), "{listing}");
+}
