@@ -15,7 +15,7 @@ fn files(folder: &str, extension: &str) -> Vec<PathBuf> {
     found
 }
 
-const LANGUAGES: [&str; 5] = ["cpl", "lcc", "mcl", "ccp", "arpas"];
+const LANGUAGES: [&str; 6] = ["cpl", "lcc", "mcl", "ccp", "arpas", "bal"];
 
 /// Each program of a folder, with a working folder that holds a copy, and the copy's name.
 fn programs(

@@ -1,5 +1,6 @@
 //! Tests of the `coreloom` command as a user meets it. They are one binary, so it is linked once.
 
+mod bal;
 mod ccp;
 mod ccp_terminal;
 mod cp;
