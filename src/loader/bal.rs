@@ -7,9 +7,9 @@ use coreloom_bal::{DECK_EXTENSION, LinkError, Member, Module};
 use coreloom_image::Program;
 use coreloom_machine::Source;
 use coreloom_s360::services::LOAD_ADDRESS;
-use coreloom_source::{Diagnostic, Severity};
+use coreloom_s360::{CARD_BYTES, ebcdic};
+use coreloom_source::{DecodeError, Diagnostic, Severity};
 
-use super::arpas::decode;
 use super::{Linking, SourceFile};
 use crate::failure::{Failure, Status};
 use crate::messages;
@@ -44,9 +44,10 @@ impl Objects {
         let mut objects = Self::default();
         for SourceFile { path, bytes } in files {
             let name = messages::file_name(path);
+            refuse_ipl_deck(path, bytes)?;
             if coreloom_bal::is_deck(bytes) || is_named_as_deck(path) {
                 let modules = coreloom_bal::read_deck(&name, bytes);
-                objects.modules.extend(modules.map_err(|problem| damaged(path, bytes, problem))?);
+                objects.modules.extend(modules.map_err(|problem| Failure::file(path, problem))?);
             } else {
                 let source = decode(&name, bytes).map_err(|error| Failure::new(Status::Refused, error))?;
                 objects.add_source(&source, path.parent().unwrap_or(path), is_listed);
@@ -90,13 +91,29 @@ pub fn is_named_as_deck(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(DECK_EXTENSION))
 }
 
-fn damaged(path: &Path, bytes: &[u8], problem: String) -> Failure {
-    let failure = Failure::file(path, problem);
-    // The first card of a deck that loads itself has a read command behind its PSW.
-    if bytes.get(8) == Some(&0x02) && !coreloom_bal::is_deck(bytes) {
-        return failure.help("a deck that loads itself is run with `coreloom run --ipl DECK`");
+/// The first card of a deck that loads itself has a read command behind its PSW.
+pub fn refuse_ipl_deck(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
+    if bytes.len().is_multiple_of(CARD_BYTES) && bytes.get(8) == Some(&0x02) && !coreloom_bal::is_deck(bytes)
+    {
+        return Err(
+            Failure::file(path, "this looks like a deck that loads itself").help("run it with `--ipl`")
+        );
     }
-    failure
+    Ok(())
+}
+
+/// A source may have come from a mainframe as it was: in EBCDIC, as cards or as lines.
+fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Source>, DecodeError> {
+    let count = |wanted: u8| bytes.iter().filter(|&&byte| byte == wanted).count();
+    if str::from_utf8(bytes).is_ok() || count(ebcdic::BLANK) <= count(b' ') + count(b'\t') + count(0) {
+        return super::arpas::decode(name, bytes);
+    }
+    let text = |bytes: &[u8]| {
+        bytes.iter().map(|&byte| ebcdic::decode(byte)).collect::<String>().replace('\u{85}', "\n")
+    };
+    let lines = Some(text(bytes)).filter(|lines| lines.contains('\n'));
+    let cards = || bytes.chunks(CARD_BYTES).map(|card| text(card).trim_end().to_owned() + "\n").collect();
+    coreloom_source::decode(name, lines.unwrap_or_else(cards).as_bytes())
 }
 
 /// A file beside the source, named in upper or lower case.

@@ -137,7 +137,7 @@ impl Loader {
                 let program = coreloom_image::decode(bytes).map_err(|error| Failure::file(path, error))?;
                 Ok((program, String::new()))
             }
-            None => Err(advice::no_language(path)),
+            None => bal::refuse_ipl_deck(path, bytes).and_then(|()| Err(advice::no_language(path))),
         }
     }
 

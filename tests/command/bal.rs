@@ -44,6 +44,15 @@ fn an_undefined_external_name_stops_only_a_link() {
 }
 
 #[test]
+fn a_source_may_be_in_ebcdic() {
+    let (folder, lines) = (Folder::new(), [" WTO 'A ¬ B'", " BR 14", " END"]);
+    for text in [lines.map(|line| format!("{line:80}")).concat(), lines.join("\u{85}")] {
+        folder.write("a.bal", coreloom_s360::ebcdic::encode_lossy(&text));
+        folder.run("a.bal").prints("A ¬ B\n");
+    }
+}
+
+#[test]
 fn a_damaged_deck_names_its_card() {
     let folder = folder();
     folder.run("build greet.bal --deck a.obj").prints("");
@@ -75,6 +84,7 @@ fn the_example_deck_loads_itself() {
     let folder = Folder::new();
     folder.write("a.bal", fs::read(project("examples/ipl/powers.bal")).unwrap());
     folder.run("build a.bal --ipl-deck a.ipl").prints("");
+    folder.run("a.ipl").says(2, &["run it with `--ipl`"]);
     folder.run("run --ipl a.ipl").prints(&fs::read_to_string(project("examples/ipl/powers.out")).unwrap());
 }
 

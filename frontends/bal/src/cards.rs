@@ -39,6 +39,8 @@ pub struct Card {
     pub operation: String,
     /// Empty for a lone comma.
     pub operands: String,
+    /// Whether its operands run into column 72, and no line continues them.
+    pub is_cut: bool,
 }
 
 impl Card {
@@ -124,6 +126,10 @@ fn with_fields(card: Card, first_line: &str, joined: &str, breaks: &[usize]) -> 
     Card {
         start: offset(seek(0, false).min(start)),
         operand_span: Span::new(offset(start), offset(end)),
+        is_cut: breaks.is_empty()
+            && !operands.is_empty()
+            && operand_end == joined.len()
+            && is_marked(first_line),
         name: joined[..name_end].to_owned(),
         operation,
         operands: if operands == "," { String::new() } else { operands },

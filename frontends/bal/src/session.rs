@@ -11,7 +11,7 @@ use crate::cards::{self, Card};
 use crate::report::{Origin, Problem, Reporter, Result};
 use crate::text;
 
-/// The work, in bytes read or made, that any assembly may do: about a million short statements.
+/// The work, in bytes read or made, that any assembly may do: enough to generate 150,000 statements.
 /// It bounds the time and memory that macros, COPY and duplication factors can take.
 const MAX_WORK: usize = 64 << 20;
 

@@ -30,6 +30,9 @@ const MAX_CALL_DEPTH: usize = 1000;
 /// The branches that one call, or open code, may take unless ACTR says otherwise.
 const MAX_BRANCHES: i32 = 100_000;
 
+/// A statement that is assembled stays in memory, at many times the size of its text.
+const KEPT_WORK: usize = 16;
+
 /// The libraries of built-in macros.
 const BUILT_IN: [&str; 3] =
     [include_str!("linkage.mac"), include_str!("services.mac"), include_str!("structured.mac")];
@@ -128,6 +131,12 @@ impl Expander<'_, '_> {
         if card.is_comment() {
             return Ok(());
         }
+        if card.is_cut {
+            let problem = Problem::new("the operands go past column 71, and are cut there");
+            self.session
+                .reporter
+                .warning(origin, problem.help("to continue, mark column 72 and go on in column 16"));
+        }
         if let Some(outcome) = self.conditional(card, origin) {
             return outcome;
         }
@@ -160,6 +169,7 @@ impl Expander<'_, '_> {
             origin.generated = Some(format!("{name:8} {written:5} {operands}").into());
             self.layout.list(origin.clone());
         }
+        self.session.budget.spend(KEPT_WORK * (operands.len() + STATEMENT_WORK / 2))?;
         let operands = self.balanced(operands.trim_matches(' '), false, origin);
         self.layout.assemble(Fields { name, operation: &operation, operands: &operands })
     }

@@ -66,6 +66,12 @@ fn doubtful_programs_draw_warnings_and_still_assemble() {
 }
 
 #[test]
+fn operands_are_not_cut_in_silence() {
+    check_messages(&format!("{:>71},F'2'", "DC F'1'"), &["1: the operands go past column 71"]);
+    check_messages(&format!("{:>71} remark;{:>71}k", "DC F'1'", "DC F'1' remar"), &[]);
+}
+
+#[test]
 fn only_a_last_bracket_is_put_right() {
     let program = "N EQU (1+2)/3); USING *,1; IF (C,1,EQ,0(2); ENDIF";
     check_messages(program, &["1: the last `)` closes nothing", "3: a `)` is missing"]);
