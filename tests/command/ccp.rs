@@ -113,7 +113,27 @@ fn the_debugger_shows_calls_dummies_and_predicacy() {
     folder.check_session(
         "ccp",
         "> break 5 if EQUAL(ALONOUNT,1)
-         SESSION",
+         breakpoint 1 at a.ccp:5 if EQUAL(ALONOUNT,1)
+         > continue
+         stopped at a.ccp:5 (breakpoint 1)
+         > backtrace
+         #0 DOWN at a.ccp:5
+         #1 DOWN at a.ccp:5
+         #2 program at a.ccp:2
+         > up
+         #1 DOWN at a.ccp:5
+         > info locals
+         $D(0) = 2
+         $D(1) = 2
+         $D(2) = 'x'^M
+         ALONGCOUNT = 2
+         > down
+         #0 DOWN at a.ccp:5
+         > set a long count = 6
+         > step
+         stopped at a.ccp:3 (step)
+         > print $D(1)
+         $D(1) = 5",
     );
 }
 

@@ -6,7 +6,17 @@
 use coreloom_bytecode::RealRange;
 
 /// From here up every double is whole.
-const ALL_WHOLE: f64 = (1u64 << 52) as f64;
+pub(crate) const ALL_WHOLE: f64 = (1u64 << 52) as f64;
+
+/// Adding this to a whole real of magnitude below 2↑51 leaves that number in the low bits.
+pub(crate) const MAGIC: f64 = (3u64 << 51) as f64;
+
+/// `!=` for reals that are known not to be NaNs. It takes one jump where `!=` takes two.
+#[inline(always)]
+#[expect(clippy::double_comparisons, reason = "they differ from `!=` for a NaN")]
+pub(crate) fn differ(left: f64, right: f64) -> bool {
+    left < right || left > right
+}
 
 /// The results that a module allows, as a window on the biased exponent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +35,11 @@ impl Window {
                 Self { lowest: (low + 1023) as u16, count: (high - low) as u16 }
             }
         }
+    }
+
+    /// Whether it has every whole number that the fast form takes as a subscript.
+    pub fn holds_every_subscript(self) -> bool {
+        self.holds(1.0) && self.holds(ALL_WHOLE)
     }
 
     #[inline(always)]
@@ -99,7 +114,7 @@ pub(crate) fn narrow(real: f64, (least, greatest): (f64, f64)) -> f64 {
 pub(crate) fn natural(real: f64) -> Option<u64> {
     let shifted = real + ALL_WHOLE;
     let bits = shifted.to_bits().wrapping_sub(ALL_WHOLE.to_bits());
-    (bits < 1 << 52 && shifted - ALL_WHOLE == real).then_some(bits)
+    (bits < 1 << 52 && !differ(shifted - ALL_WHOLE, real)).then_some(bits)
 }
 
 #[inline(always)]

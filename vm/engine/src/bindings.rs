@@ -17,7 +17,8 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use crate::heap::{Heap, Marker};
+use crate::heap::{Heap, Marker, OutOfMemory};
+use crate::pile::Pile;
 use crate::value::{Value, tag};
 
 /// One binding of a shared global.
@@ -37,8 +38,12 @@ pub struct Binding<'a> {
 pub(crate) struct Bindings {
     /// For each language. Snapshots share them until a name is added.
     names: Vec<Rc<Names>>,
-    trail: Vec<Saved>,
-    blocks: Vec<Block>,
+    trail: Pile<Saved>,
+    /// How long the trail was when each block opened.
+    blocks: Pile<u32>,
+    seals: Vec<Seal>,
+    /// The level of the innermost sealed block, or 0.
+    sealed_level: usize,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -50,9 +55,9 @@ struct Names {
 }
 
 /// A binding.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Saved {
-    /// Its value while another hides it.
+    /// Its value while another hides it, and afterwards one that does no harm.
     parked: u64,
     cell: u32,
     /// The binding that it hides.
@@ -67,11 +72,19 @@ fn binding_reference(cell: u32, binding: u32) -> Value {
     Value::boxed(tag::BINDING, if binding == 0 { cell.into() } else { inner })
 }
 
+/// A sealed block.
 #[derive(Clone, Copy, Debug)]
-struct Block {
-    trail_start: u32,
-    /// For a sealed block, its language and how many names that had then.
-    sealed: Option<(u16, u32)>,
+struct Seal {
+    language: usize,
+    /// How many names that had then.
+    known: usize,
+    /// The level of the sealed block around it, or 0.
+    outer_level: usize,
+}
+
+#[inline(always)]
+fn name_at(words: &mut [u64], cell: u32) -> Option<&mut [u64; 3]> {
+    words.get_mut(cell as usize..cell as usize + 3)?.first_chunk_mut()
 }
 
 /// The bindings that the debugger has put out of force for a moment, each with its name's cell.
@@ -102,33 +115,56 @@ impl Bindings {
         Value::boxed(tag::CELL, self.cell(heap, language, name).into())
     }
 
-    #[inline]
-    pub fn enter(&mut self) {
-        self.blocks.push(Block { trail_start: self.trail.len() as u32, sealed: None });
+    /// Like all that follow it, this does nothing and gives `None` if there is no room.
+    #[inline(always)]
+    pub fn enter(&mut self) -> Option<()> {
+        self.blocks.push(self.trail.len() as u32)
     }
 
-    pub fn enter_sealed(&mut self, words: &mut [u64], language: usize) {
+    pub fn enter_sealed(&mut self, heap: &mut Heap, language: usize) -> Result<(), OutOfMemory> {
         let names = self.names.get(language).cloned().unwrap_or_default();
-        let sealed = Some((language as u16, names.cells.len() as u32));
-        self.blocks.push(Block { trail_start: self.trail.len() as u32, sealed });
+        self.trail.make_room(names.cells.len(), heap)?;
+        self.make_room(heap)?;
+        self.enter();
+        let outer_level = std::mem::replace(&mut self.sealed_level, self.blocks.len());
+        self.seals.push(Seal { language, known: names.cells.len(), outer_level });
         for &cell in &names.cells {
-            self.bind(words, cell, Value::UNDEFINED);
+            self.bind(&mut heap.arena.words, cell, Value::UNDEFINED);
         }
+        Ok(())
     }
 
     #[inline(always)]
-    pub fn bind(&mut self, words: &mut [u64], cell: u32, value: Value) {
-        let name = &mut words[cell as usize..][..3];
-        let hidden = name[1] as u32;
-        if self.blocks.last().is_some_and(|block| hidden <= block.trail_start) {
-            match self.trail.get_mut((hidden as usize).wrapping_sub(1)) {
-                Some(saved) => saved.parked = name[0],
-                None => name[2] = name[0],
-            }
-            self.trail.push(Saved { parked: 0, cell, hidden });
-            name[1] = self.trail.len() as u64;
+    pub fn bind(&mut self, words: &mut [u64], cell: u32, value: Value) -> Option<()> {
+        let name = name_at(words, cell)?;
+        if self.blocks.top().is_some_and(|&start| name[1] as u32 <= start) {
+            self.hide(name, cell)?;
         }
         name[0] = value.0;
+        Some(())
+    }
+
+    #[inline(always)]
+    pub fn enter_and_bind(&mut self, words: &mut [u64], cell: u32, value: Value) -> Option<()> {
+        self.trail.has_room().then_some(())?;
+        let name = name_at(words, cell)?;
+        self.enter()?;
+        self.hide(name, cell);
+        name[0] = value.0;
+        Some(())
+    }
+
+    /// Parks the binding of a name that is in force, and puts a new one in force.
+    #[inline(always)]
+    fn hide(&mut self, name: &mut [u64; 3], cell: u32) -> Option<()> {
+        let hidden = name[1] as u32;
+        self.trail.push(Saved { parked: 0, cell, hidden })?;
+        name[1] = self.trail.len() as u64;
+        match self.trail.live((hidden as usize).wrapping_sub(1)) {
+            Some(saved) => saved.parked = name[0],
+            None => name[2] = name[0],
+        }
+        Some(())
     }
 
     /// A reference to the binding of a name that is in force.
@@ -177,30 +213,41 @@ impl Bindings {
             Err(_) => reference,
         };
         let (cell, binding) = self.decode(reference)?;
-        let level = self.blocks.partition_point(|block| block.trail_start < binding);
+        let level = self.blocks.partition_point(|&start| start < binding);
         Some(Binding { name: name_of(cell)?, level, reference, value: self.read(words, reference)? })
     }
 
     /// Closes the innermost `count` blocks.
-    #[inline(always)]
     pub fn leave(&mut self, words: &mut [u64], count: u32) {
         for _ in 0..count {
-            let Some(block) = self.blocks.pop() else { return };
-            while self.trail.len() > block.trail_start as usize
-                && let Some(saved) = self.trail.pop()
-            {
-                let name = &mut words[saved.cell as usize..][..3];
-                let hidden = self.trail.get_mut((saved.hidden as usize).wrapping_sub(1));
-                name[0] = match hidden {
-                    Some(hidden) => std::mem::take(&mut hidden.parked),
-                    None => std::mem::take(&mut name[2]),
-                };
-                name[1] = saved.hidden.into();
-            }
-            if let Some((language, known)) = block.sealed {
-                self.forget_newer_names(words, language.into(), known as usize);
+            let seal = self.seals.pop_if(|_| self.sealed_level == self.blocks.len());
+            self.sealed_level = seal.map_or(self.sealed_level, |seal| seal.outer_level);
+            self.leave_unsealed(words, 1);
+            if let Some(Seal { language, known, .. }) = seal {
+                self.forget_newer_names(words, language, known);
             }
         }
+    }
+
+    /// The same, unless one is sealed.
+    #[inline(always)]
+    pub fn leave_unsealed(&mut self, words: &mut [u64], count: u32) -> Option<()> {
+        let level = self.blocks.len().wrapping_sub(count as usize);
+        if count == 0 {
+            return Some(());
+        }
+        let start = *self.blocks.live(level).filter(|_| level >= self.sealed_level)? as usize;
+        self.blocks.truncate(level);
+        let end = self.trail.len();
+        self.trail.truncate(start);
+        for index in (start..end).rev() {
+            let Some(&mut Saved { cell, hidden, .. }) = self.trail.live(index) else { break };
+            let Some(name) = name_at(words, cell) else { break };
+            name[0] =
+                self.trail.live((hidden as usize).wrapping_sub(1)).map_or(name[2], |saved| saved.parked);
+            name[1] = hidden.into();
+        }
+        Some(())
     }
 
     /// Names first used inside a sealed block had no binding to save.
@@ -232,7 +279,7 @@ impl Bindings {
 
     /// How many bindings the blocks up to a level have made.
     fn made_up_to(&self, level: usize) -> usize {
-        self.blocks.get(level).map_or(self.trail.len(), |block| block.trail_start as usize)
+        self.blocks.get(level).map_or(self.trail.len(), |&start| start as usize)
     }
 
     /// The binding of a name that would be in force if the blocks above a level were closed.
@@ -282,21 +329,10 @@ impl Bindings {
         references.filter_map(move |reference| self.describe(words, reference))
     }
 
-    /// The bytes that opening a sealed block takes.
-    pub fn sealing_bytes(&self, language: usize) -> usize {
-        self.names.get(language).map_or(0, |names| names.cells.len() * size_of::<Saved>())
-    }
-
-    /// Whether a block can open and a name be bound without allocating.
-    #[inline]
-    pub fn has_room(&self) -> bool {
-        self.trail.len() < self.trail.capacity() && self.blocks.len() < self.blocks.capacity()
-    }
-
-    /// Makes [`has_room`](Self::has_room) true, within the memory limit.
-    pub fn make_room(&mut self, heap: &mut Heap) -> Result<(), crate::OutOfMemory> {
-        crate::state::make_room(&mut self.trail, heap)?;
-        crate::state::make_room(&mut self.blocks, heap)
+    /// Lets a block open and a name be bound, within the memory limit.
+    pub fn make_room(&mut self, heap: &mut Heap) -> Result<(), OutOfMemory> {
+        self.trail.make_room(1, heap)?;
+        self.blocks.make_room(1, heap)
     }
 
     pub fn trace(&self, marker: &mut Marker<'_>) {
@@ -310,6 +346,6 @@ impl Bindings {
 
     pub fn bytes(&self) -> usize {
         let names: usize = self.names.iter().map(|names| names.bytes).sum();
-        names + size_of_val(self.trail.as_slice()) + size_of_val(self.blocks.as_slice())
+        names + size_of_val(&self.trail[..]) + size_of_val(&self.blocks[..]) + size_of_val(&self.seals[..])
     }
 }

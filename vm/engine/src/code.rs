@@ -12,7 +12,7 @@ use coreloom_bytecode::{Constant, Function, Instruction, Shape, Verified, Verifi
 use crate::arithmetic::Window;
 use crate::fast::{Door, FastCode};
 use crate::heap::{Marker, OutOfMemory, Slab};
-use crate::runtime::{Runtime, Runtimes};
+use crate::runtime::{Formula, Runtime, Runtimes};
 use crate::state::State;
 use crate::value::{Value, tag};
 
@@ -73,6 +73,8 @@ pub(crate) struct Linked {
     /// Arena indices.
     pub globals: Vec<u32>,
     pub imports: Vec<u32>,
+    /// For each import, its place in [`Code::formulas`].
+    pub formulas: Vec<Option<u32>>,
     /// The machine's number for each of its functions, in rising order.
     pub functions: Vec<u32>,
     /// The serial number of its first function; the others follow.
@@ -125,11 +127,21 @@ pub(crate) struct Code {
     functions: Slab<Loaded>,
     /// By function number. An open one points into that function's fast form.
     pub doors: Vec<Door>,
+    /// The imports that are functions of one real, each with its library's place and its number there.
+    pub formulas: Vec<((usize, u32), Formula)>,
     /// The next serial number.
     pub serials: u32,
 }
 
 impl Code {
+    fn number_formula(&mut self, key: (usize, u32), formula: Formula) -> u32 {
+        let known = self.formulas.iter().position(|&(known, _)| known == key);
+        known.unwrap_or_else(|| {
+            self.formulas.push((key, formula));
+            self.formulas.len() - 1
+        }) as u32
+    }
+
     pub fn set_fast(&mut self, function: u32, fast: Option<Rc<FastCode>>, door: Door) {
         if let Some(loaded) = self.functions.get_mut(function as usize) {
             (loaded.fast, self.doors[function as usize]) = (fast, door);
@@ -221,7 +233,10 @@ impl State {
         self.heap.reserve(bytes)?;
 
         let import = |name: &String| runtime.import(name).ok_or_else(|| LoadError::Import(name.clone()));
-        let imports = module.imports.iter().map(import).collect::<Result<_, _>>()?;
+        let imports: Vec<u32> = module.imports.iter().map(import).collect::<Result<_, _>>()?;
+        let formula =
+            |&import: &u32| Some(self.code.number_formula((place, import), runtime.formula(import)?));
+        let formulas = imports.iter().map(formula).collect();
         let constant = |constant: &Constant| match constant {
             Constant::Real(real) => Ok(Value::real(*real)),
             Constant::Text(bytes) => Ok(self.heap.new_text(bytes)?),
@@ -250,6 +265,7 @@ impl State {
             constants,
             globals,
             imports,
+            formulas,
             functions,
             first_serial,
             bytes,

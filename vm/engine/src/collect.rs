@@ -16,7 +16,7 @@ impl State {
         self.stack[..top].iter().copied().chain(watched).for_each(|value| marker.root(value));
         self.bindings.trace(&mut marker);
         let mut bytes =
-            size_of_val(&self.stack[..top]) + size_of_val(self.callers.as_slice()) + self.bindings.bytes();
+            size_of_val(&self.stack[..top]) + size_of_val(&self.callers[..]) + self.bindings.bytes();
         for runtime in runtimes.iter().flatten() {
             runtime.trace(&mut |value| marker.root(value));
             bytes += runtime.bytes();

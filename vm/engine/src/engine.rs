@@ -70,7 +70,7 @@ impl Engine {
         let max_depth = program.functions()[0].max_depth;
         let state = &mut self.state;
         let entry = state.load_among(&mut self.runtimes, program)?;
-        state.callers.clear();
+        state.callers.truncate(0);
         state.make_room_for_call(0, max_depth).map_err(|_| LoadError::OutOfMemory)?;
         (state.stack[0], state.function, state.pc, state.base) = (entry, entry.payload() as u32, 0, 0);
         self.main_runtime = state.running().linked.runtime;

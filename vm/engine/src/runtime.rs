@@ -33,6 +33,12 @@ pub trait Runtime {
     /// Performs, or refuses, an instruction that the engine could not complete.
     fn fallback(&mut self, context: &mut Context<'_>, fallback: Fallback<'_>) -> Result<Outcome, Trap>;
 
+    /// What an import does, if given one real it only computes another. The fast form may call this in
+    /// its place, and leaves a result outside the module's range, such as a NaN, to [`call`](Self::call).
+    fn formula(&self, _import: u32) -> Option<Formula> {
+        None
+    }
+
     /// A copy for a snapshot. Large state should be shared, not copied.
     fn snapshot(&self) -> Box<dyn Runtime>;
 
@@ -65,6 +71,9 @@ pub trait Runtime {
         None
     }
 }
+
+/// A function of one real.
+pub type Formula = fn(f64) -> f64;
 
 /// An instruction that the engine could not complete. It has had no effect.
 #[derive(Clone, Copy, Debug)]

@@ -12,7 +12,8 @@ use coreloom_machine::{Backtrace, Fault, Frame, Site};
 use crate::bindings::Bindings;
 use crate::code::{Code, Loaded};
 use crate::fast::Op;
-use crate::heap::{Heap, OutOfMemory};
+use crate::heap::Heap;
+use crate::pile::Pile;
 use crate::runtime::Then;
 use crate::value::Value;
 
@@ -34,13 +35,14 @@ pub(crate) const SCRATCH_SLOTS: usize = 30;
 const WORK_PER_PAUSE: usize = 32 << 20;
 
 /// A call that waits for the one above it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
 pub(crate) struct Caller {
-    pub function: u32,
-    /// The instruction that made the call.
-    pub pc: u32,
     /// How many slots lie between its frame's base and the next.
     pub distance: u32,
+    /// The instruction that made the call.
+    pub pc: u32,
+    pub function: u32,
     /// `None` for a call instruction, whose result replaces the callee.
     pub then: Option<Then>,
     /// Where the fast form goes on after the call; null if the exact form must do the return.
@@ -56,7 +58,7 @@ pub(crate) enum NoRoom {
 #[derive(Clone, Debug)]
 pub(crate) struct State {
     pub stack: Vec<Value>,
-    pub callers: Vec<Caller>,
+    pub callers: Pile<Caller>,
     pub function: u32,
     pub pc: u32,
     pub base: usize,
@@ -81,21 +83,11 @@ pub(crate) struct State {
     pub floor: usize,
 }
 
-/// Lets a table take one more entry, within the memory limit.
-pub(crate) fn make_room<T>(table: &mut Vec<T>, heap: &mut Heap) -> Result<(), OutOfMemory> {
-    if table.len() < table.capacity() {
-        return Ok(());
-    }
-    let more = (table.len() / 2).max(64);
-    heap.reserve(more * size_of::<T>())?;
-    table.try_reserve_exact(more).map_err(|_| OutOfMemory)
-}
-
 impl State {
     pub fn new(heap: Heap) -> Self {
         Self {
             stack: Vec::new(),
-            callers: Vec::new(),
+            callers: Pile::default(),
             function: 0,
             pc: 0,
             base: 0,
@@ -155,7 +147,7 @@ impl State {
             self.stack.try_reserve_exact(more).map_err(|_| NoRoom::Memory)?;
             self.stack.resize(self.stack.len() + more, Value::UNDEFINED);
         }
-        make_room(&mut self.callers, &mut self.heap).map_err(|_| NoRoom::Memory)
+        self.callers.make_room(1, &mut self.heap).map_err(|_| NoRoom::Memory)
     }
 
     /// The function and instruction of an active call; 0 is the innermost.

@@ -38,8 +38,11 @@ pub struct Compilation {
 /// Compiles a whole program.
 pub fn compile(source: &Arc<Source>) -> Compilation {
     let mut symbols = Symbols::default();
-    let parsed = parse_program(&source.text, &mut symbols);
-    compile_unit(Unit::Program(&parsed.tree), source, &symbols, parsed.diagnostics)
+    let mut parsed = parse_program(&source.text, &mut symbols);
+    let program = resolve::resolve(Unit::Program(&parsed.tree), source, &symbols, &mut parsed.diagnostics);
+    // Its memory is then used again for the code.
+    drop(parsed.tree);
+    finish(&program, source, &symbols, parsed.diagnostics)
 }
 
 /// Compiles what has been parsed, and adds to the parser's diagnostics.
@@ -49,9 +52,13 @@ pub(crate) fn compile_unit(
     symbols: &Symbols,
     mut diagnostics: Vec<Diagnostic>,
 ) -> Compilation {
-    let is_sound = |diagnostics: &[Diagnostic]| !diagnostics.iter().any(Diagnostic::is_error);
     let program = resolve::resolve(unit, source, symbols, &mut diagnostics);
-    let module = is_sound(&diagnostics).then(|| emit::emit(&program, source, symbols, &mut diagnostics));
+    finish(&program, source, symbols, diagnostics)
+}
+
+fn finish(program: &tree::Program, source: &Arc<Source>, symbols: &Symbols, mut diagnostics: Vec<Diagnostic>) -> Compilation {
+    let is_sound = |diagnostics: &[Diagnostic]| !diagnostics.iter().any(Diagnostic::is_error);
+    let module = is_sound(&diagnostics).then(|| emit::emit(program, source, symbols, &mut diagnostics));
     diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start);
     Compilation { module: module.filter(|_| is_sound(&diagnostics)), diagnostics }
 }

@@ -63,6 +63,18 @@ impl Runtime for Library {
         self.complete(context, fallback)
     }
 
+    fn formula(&self, import: u32) -> Option<coreloom_engine::Formula> {
+        Some(match Builtin::ALL.get(import as usize)? {
+            Builtin::Exp => f64::exp,
+            Builtin::Log => f64::ln,
+            Builtin::Sin => f64::sin,
+            Builtin::Cos => f64::cos,
+            Builtin::Tan => f64::tan,
+            Builtin::Arctan => f64::atan,
+            _ => return None,
+        })
+    }
+
     fn snapshot(&self) -> Box<dyn Runtime> {
         Box::new(self.clone())
     }

@@ -126,7 +126,11 @@ impl Writer {
             match function.body {
                 Body::Instruction(opcode) => return code.op(opcode),
                 Body::Constant(digits) => return code.push(module.literal(digits)),
-                Body::Numeric(_) => code.op(Opcode::ExpectReal),
+                // Under its own name, the engine can call it directly.
+                Body::Numeric(_) => {
+                    code.op(Opcode::ExpectReal);
+                    return code.push(module.import(function.name, 1));
+                }
                 Body::Other(..) => {}
             }
             code.push(module.import(Service::Function.name(), 1 + values + pointers));

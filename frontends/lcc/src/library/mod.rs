@@ -30,6 +30,7 @@ use coreloom_engine::{Cause, Context, Fallback, Heap, Outcome, Presenter, Runtim
 use self::errors::{Failure, malformed};
 pub use self::externals::Routines;
 use self::files::Files;
+use self::functions::{Body, FUNCTIONS};
 use self::glue::Glue;
 pub use self::hexadecimal::Arithmetic;
 use self::session::Session;
@@ -99,7 +100,15 @@ impl Runtime for Library {
     }
 
     fn import(&self, name: &str) -> Option<u32> {
-        Service::number_of(name)
+        let numeric = || FUNCTIONS.iter().position(|function| function.name == name);
+        Service::number_of(name).or_else(|| Some((Service::ALL.len() + numeric()?) as u32))
+    }
+
+    fn formula(&self, import: u32) -> Option<coreloom_engine::Formula> {
+        match FUNCTIONS.get((import as usize).checked_sub(Service::ALL.len())?)?.body {
+            Body::Numeric(function) if self.arithmetic == Arithmetic::Ieee => Some(function),
+            _ => None,
+        }
     }
 
     fn call(
@@ -108,9 +117,15 @@ impl Runtime for Library {
         import: u32,
         arguments: &[Value],
     ) -> std::result::Result<Outcome, Trap> {
-        let service = Service::ALL[import as usize];
-        self.serve(context, service, arguments)
-            .or_else(|failure| self.fail(context, failure, service.gives_value()))
+        let service = Service::ALL.get(import as usize).copied();
+        let served = match service {
+            Some(service) => self.serve(context, service, arguments),
+            None => {
+                let number = Value::real((import as usize - Service::ALL.len()) as f64);
+                self.function(context, &[&[number], arguments].concat())
+            }
+        };
+        served.or_else(|failure| self.fail(context, failure, service.is_none_or(Service::gives_value)))
     }
 
     fn fallback(

@@ -193,7 +193,7 @@ impl Inspect for Engine {
     fn footprint(&self, block: &mut dyn FnMut(Option<usize>, usize)) {
         let state = &self.state;
         let libraries: usize = self.runtimes.iter().flatten().map(|runtime| runtime.bytes()).sum();
-        let frames = size_of_val(state.stack.as_slice()) + size_of_val(state.callers.as_slice());
+        let frames = size_of_val(state.stack.as_slice()) + size_of_val(&state.callers[..]);
         block(None, size_of::<Self>() + libraries + frames + state.bindings.bytes());
         state.code.footprint(block);
         state.heap.footprint(block);

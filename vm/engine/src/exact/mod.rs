@@ -147,12 +147,7 @@ impl State {
                 self.bindings.make_room(&mut self.heap)?;
                 self.bindings.enter();
             }
-            Opcode::EnterSealedBlock => {
-                let bytes = self.bindings.sealing_bytes(linked.runtime);
-                self.heap.reserve(bytes)?;
-                self.bindings.make_room(&mut self.heap)?;
-                self.bindings.enter_sealed(&mut self.heap.arena.words, linked.runtime);
-            }
+            Opcode::EnterSealedBlock => self.bindings.enter_sealed(&mut self.heap, linked.runtime)?,
             Opcode::LeaveBlock => self.bindings.leave(&mut self.heap.arena.words, 1),
             Opcode::Bind => {
                 self.bindings.make_room(&mut self.heap)?;

@@ -126,7 +126,7 @@ operation! {
 operation! {
     /// Returns `a`.
     Return<A> |registers| {
-        registers.finish_call(registers.read::<A>(registers.op().a)?)
+        registers.finish_call(registers.read::<A>(registers.op().a)?, |_| Some(()))
     }
 }
 
@@ -134,9 +134,9 @@ operation! {
     /// Returns `a`, and closes `b` dynamic blocks.
     ReturnFromBlocks<A> |registers| {
         let blocks = registers.op().b;
-        let then = registers.finish_call(registers.read::<A>(registers.op().a)?)?;
-        registers.state.bindings.leave(&mut registers.state.heap.arena.words, blocks);
-        Some(then)
+        registers.finish_call(registers.read::<A>(registers.op().a)?, |state| {
+            state.bindings.leave_unsealed(&mut state.heap.arena.words, blocks)
+        })
     }
 }
 
@@ -147,5 +147,17 @@ operation! {
         let then = ReturnFromBlocks::<A>::run(registers)?;
         registers.state.predicacy = success;
         Some(then)
+    }
+}
+
+operation! {
+    /// Adds the slot `b` to the slot or global `a`. Then it does the next operation, a jump taken if that is
+    /// at most the slot in that operation's `b`. This is the end of a turn of a loop that counts for itself.
+    AddAndJump<A> |registers| {
+        let op = registers.op();
+        let sum = registers.within(registers.read::<A>(op.a)?.number() + registers.slot(op.b).number())?;
+        registers.write::<A>(sum);
+        registers.go_on();
+        registers.jump_if(compare::<{ code::LESS_EQUAL }>(sum, registers.slot(registers.op().b))?)
     }
 }

@@ -7,7 +7,7 @@ use coreloom_bytecode::{Flow, Instruction, Opcode, Shape};
 
 use super::control::{Bail, CountNext, CountStart, Jump};
 use super::operations::{Closure, EnterAndBind, EnterBlock, LeaveBlock, Move, MovePair, place};
-use super::registers::{Handler, handler};
+use super::registers::{Handler, handler_of};
 use super::select::Operand;
 use super::tree::{Forest, MAX_HEIGHT, MAX_OPERANDS, Node, NodeId, Tree};
 use super::{FastCode, MAX_LAG, NO_ENTRY, Op, Origin, signature};
@@ -18,11 +18,13 @@ use crate::value::{Value, tag};
 const MAX_INSTRUCTIONS: usize = 1 << 24;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Open {
+pub(super) enum Open {
     /// A move between slots.
     Move,
     /// The opening of a dynamic block.
     Block,
+    /// The addition of a slot to this place.
+    Increment(Operand),
 }
 
 pub(super) struct Lowering<'a> {
@@ -41,7 +43,7 @@ pub(super) struct Lowering<'a> {
     /// Where the operations now being made bail to.
     origin: Origin,
     /// What the last operation is, if it may take in the next.
-    open: Option<Open>,
+    pub open: Option<Open>,
     /// The latest origin for which anything was made.
     begun: Option<Origin>,
     /// For each instruction that is a target, its operation and lag.
@@ -80,7 +82,7 @@ pub(super) fn lower(loaded: &Loaded, stops: Vec<u32>) -> FastCode {
     if code.instructions.len() + loaded.function().tables.iter().map(Vec::len).sum::<usize>()
         > MAX_INSTRUCTIONS
     {
-        lowering.emit(handler::<Bail>, [0; 4], 0);
+        lowering.emit(handler_of::<Bail>(), [0; 4], 0);
     } else {
         lowering.walk(&code.instructions, &code.shapes, &targets(loaded));
     }
@@ -119,7 +121,7 @@ impl Lowering<'_> {
                 self.settle();
                 if counts {
                     self.jumps.push(self.ops.len());
-                    self.emit(handler::<Jump>, [0, 0, self.here.pc, self.here.lag], 0);
+                    self.emit(handler_of::<Jump>(), [0, 0, self.here.pc, self.here.lag], 0);
                     self.here.lag = 0;
                 }
                 self.landings[pc] = (self.ops.len() as u32, self.here.lag);
@@ -185,7 +187,7 @@ impl Lowering<'_> {
             }
             Opcode::Closure => {
                 self.settle();
-                self.emit(handler::<Closure>, [linked.functions[a as usize], b, 0, self.settled - b], 0);
+                self.emit(handler_of::<Closure>(), [linked.functions[a as usize], b, 0, self.settled - b], 0);
                 self.settled -= b - 1;
             }
             Opcode::Drop => {
@@ -215,7 +217,7 @@ impl Lowering<'_> {
                 let [value] = self.take();
                 match (self.forest.get(value), self.open.take()) {
                     (Node::Slot(slot), Some(Open::Block)) => {
-                        self.merge(handler::<EnterAndBind>, |_| [slot, 0, 0, global()])
+                        self.merge(handler_of::<EnterAndBind>(), |_| [slot, 0, 0, global()])
                     }
                     _ => self.bind(value, global()),
                 }
@@ -227,10 +229,24 @@ impl Lowering<'_> {
             Opcode::EnterBlock | Opcode::LeaveBlock => {
                 self.settle();
                 let enters = opcode == Opcode::EnterBlock;
-                self.emit(if enters { handler::<EnterBlock> } else { handler::<LeaveBlock> }, [0; 4], 0);
+                self.emit(
+                    if enters { handler_of::<EnterBlock>() } else { handler_of::<LeaveBlock>() },
+                    [0; 4],
+                    0,
+                );
                 self.open = enters.then_some(Open::Block);
             }
-            _ if Self::is_expression(instruction) => self.apply(instruction),
+            _ if self.is_expression(instruction) => self.apply(instruction),
+            Opcode::LoadElement
+            | Opcode::StoreElement
+            | Opcode::RefElement
+            | Opcode::Fetch
+            | Opcode::Assign => {
+                self.settle();
+                self.settled -= instruction.pops() as u32;
+                self.element(instruction, self.settled);
+                self.settled += instruction.pushes() as u32;
+            }
             _ => return self.lower_control(instruction, shape),
         }
         true
@@ -250,14 +266,14 @@ impl Lowering<'_> {
             }
             Opcode::Jump => {
                 self.settle();
-                self.emit(handler::<Jump>, [0; 4], 0);
+                self.emit(handler_of::<Jump>(), [0; 4], 0);
             }
             Opcode::CountStart | Opcode::CountNext => {
                 self.settle();
                 let first = self.settled - instruction.pops() as u32;
                 let starts = opcode == Opcode::CountStart;
                 self.emit(
-                    if starts { handler::<CountStart> } else { handler::<CountNext> },
+                    if starts { handler_of::<CountStart>() } else { handler_of::<CountNext>() },
                     [first, 0, 0, 0],
                     0,
                 );
@@ -288,7 +304,7 @@ impl Lowering<'_> {
                 self.switch(entry, table.len() as u32);
                 for &target in table {
                     self.jumps.push(self.ops.len());
-                    self.emit(handler::<Jump>, [0, 0, target, cost], 0);
+                    self.emit(handler_of::<Jump>(), [0, 0, target, cost], 0);
                 }
                 return true;
             }
@@ -302,7 +318,7 @@ impl Lowering<'_> {
 
     fn leave_to_exact(&mut self) -> bool {
         self.settle();
-        self.emit(handler::<Bail>, [0; 4], 0);
+        self.emit(handler_of::<Bail>(), [0; 4], 0);
         false
     }
 
@@ -407,9 +423,9 @@ impl Lowering<'_> {
     /// Adds a move between slots, as part of the one before if that is one too.
     pub fn emit_move(&mut self, from: u32, to: u32) {
         if self.open == Some(Open::Move) {
-            return self.merge(handler::<MovePair>, |last| [last.a, last.d, from, to]);
+            return self.merge(handler_of::<MovePair>(), |last| [last.a, last.d, from, to]);
         }
-        self.emit(handler::<Move<{ place::SLOT }, { place::SLOT }>>, [from, 0, 0, to], 0);
+        self.emit(handler_of::<Move<{ place::SLOT }, { place::SLOT }>>(), [from, 0, 0, to], 0);
         self.open = Some(Open::Move);
     }
 
@@ -420,6 +436,13 @@ impl Lowering<'_> {
             *last = Op { handler, constant: 0, a, b, c, d };
         }
         (self.open, self.begun) = (None, Some(self.origin));
+    }
+
+    /// Gives the last operation a handler that also does the next, which stays to be entered and bailed at.
+    pub fn replace_handler(&mut self, handler: Handler) {
+        if let Some(last) = self.ops.last_mut() {
+            last.handler = handler;
+        }
     }
 
     /// Adds an operation. The first of each origin is where the fast form can take over.

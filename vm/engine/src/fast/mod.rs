@@ -21,7 +21,9 @@
 //! the fast form from overrunning; the exact form does the last steps.
 
 mod control;
+mod elements;
 mod lower;
+mod numbers;
 mod operations;
 mod registers;
 mod select;

@@ -5,8 +5,9 @@
 //! fields `a`, `b` and `c` in order, a result's place is in `d`, and an operation
 //! with two operands has its setting (a window, width or range) in `c`.
 
-use coreloom_bytecode::{Opcode, WholeRange};
+use coreloom_bytecode::Opcode;
 
+use super::numbers::{narrow, whole};
 use super::registers::{Operation, Registers, Then};
 use crate::arithmetic::{self, Window, natural};
 use crate::bindings::Bindings;
@@ -38,6 +39,8 @@ pub(super) mod check {
     pub const LATE: u8 = 0;
     pub const FINITE: u8 = 1;
     pub const WINDOW: u8 = 2;
+    /// It is narrowed.
+    pub const NARROW: u8 = 3;
 }
 
 /// The number of each opcode that selects a variant of an operation.
@@ -55,22 +58,30 @@ pub(super) mod code {
         SHIFT_RIGHT = ShiftRight, EQUAL = Equal, NOT_EQUAL = NotEqual, LESS = Less, LESS_EQUAL = LessEqual,
         GREATER = Greater, GREATER_EQUAL = GreaterEqual, AND = And, OR = Or, XOR = Xor, CONCATENATE = Concatenate,
         TEXT_EQUAL = TextEqual, CHARACTER = Character, INITIALS = Initials, FINALS = Finals,
+        LOAD_ELEMENT = LoadElement, STORE_ELEMENT = StoreElement, ASSIGN = Assign,
         REF_ELEMENT = RefElement, FETCH = Fetch, TRUTH = Truth, DEFINED = Defined, EXPECT_DEFINED = ExpectDefined,
     }
 }
 
 impl Window {
+    /// Its two numbers, placed as the exponent is in the 16 bits below a real's sign.
     pub(super) fn to_field(self) -> u32 {
-        u32::from(self.count) << 16 | u32::from(self.lowest)
-    }
-
-    #[inline(always)]
-    fn from_field(field: u32) -> Self {
-        Self { lowest: field as u16, count: (field >> 16) as u16 }
+        bytemuck::cast([self.lowest << 5, self.count << 5])
     }
 }
 
 impl Registers<'_> {
+    /// A result, if it is in the window that the operation has in `c`.
+    #[inline(always)]
+    pub fn within(&self, real: f64) -> Option<Value> {
+        let [lowest, count]: &[u16; 2] = bytemuck::cast_ref(&self.op().c);
+        if ((real.to_bits() >> 47) as u16).wrapping_sub(*lowest) < *count {
+            return Some(raw(real));
+        }
+        std::hint::cold_path();
+        (real.to_bits() << 1 == 0).then_some(raw(real))
+    }
+
     #[inline(always)]
     pub fn read<const PLACE: u8>(&self, field: u32) -> Option<Value> {
         let word = |index: usize| self.state.heap.arena.words.get(index).map(|&bits| Value(bits));
@@ -80,14 +91,15 @@ impl Registers<'_> {
             place::ACCUMULATOR => Some(self.accumulator),
             place::CONSTANT => Some(Value(self.op().constant)),
             place::OFFSET => Some(raw(self.slot(field).number() + f64::from_bits(self.op().constant))),
-            place::FOLLOWED => self.followed(self.global(field)),
+            place::FOLLOWED if self.follows => self.followed(self.global(field)),
+            place::FOLLOWED => Some(self.global(field)),
             place::CELL => word(self.slot(field).index(tag::CELL)),
             _ => word(self.slot(0).payload() as usize + 1 + field as usize),
         }
     }
 
     #[inline(always)]
-    fn write<const PLACE: u8>(&mut self, value: Value) -> Option<Then> {
+    pub fn write<const PLACE: u8>(&mut self, value: Value) -> Option<Then> {
         match PLACE {
             place::SLOT => self.set_slot(self.op().d, value),
             place::GLOBAL => self.set_global(self.op().d, value),
@@ -112,7 +124,7 @@ impl Registers<'_> {
 
     /// The heap, unless it is time for the exact form to collect.
     #[inline(always)]
-    fn allocator(&mut self) -> Option<&mut Heap> {
+    pub fn allocator(&mut self) -> Option<&mut Heap> {
         Some(&mut self.state.heap).filter(|heap| !heap.collection_is_due())
     }
 
@@ -143,13 +155,8 @@ pub(super) fn finite(real: f64) -> Option<Value> {
 
 /// For a function that gives a NaN, never an infinity, where it is not defined.
 #[inline(always)]
-fn defined(real: f64) -> Option<Value> {
+pub(super) fn defined(real: f64) -> Option<Value> {
     (!real.is_nan()).then_some(raw(real))
-}
-
-#[inline(always)]
-fn within(window: u32, real: f64) -> Option<Value> {
-    Window::from_field(window).holds(real).then_some(raw(real))
 }
 
 #[inline(always)]
@@ -175,6 +182,8 @@ macro_rules! operation {
         pub(super) struct $name $(<$(const $parameter: u8),+>)?;
 
         impl $(<$(const $parameter: u8),+>)? Operation for $name $(<$($parameter),+>)? {
+            const FOLLOWS: bool = false $($(|| $parameter == super::operations::place::FOLLOWED)+)?;
+
             #[inline(always)]
             fn run($registers: &mut Registers<'_>) -> Option<Then> $body
         }
@@ -197,37 +206,17 @@ operation! {
 }
 
 operation! {
-    /// The four common operations of arithmetic, in the most variants.
-    Arithmetic<CODE, CHECK, A, B, D> |registers| {
-        let op = registers.op();
-        let (x, y) = (registers.read::<A>(op.a)?.number(), registers.read::<B>(op.b)?.number());
-        let result = match CODE {
-            code::ADD => x + y,
-            code::SUBTRACT => x - y,
-            code::MULTIPLY => x * y,
-            _ => x / y,
-        };
-        registers.write::<D>(match CHECK {
-            check::LATE => raw(result),
-            check::FINITE => finite(result)?,
-            _ => within(op.c, result)?,
-        })
-    }
-}
-
-operation! {
     Unary<CODE, A, D> |registers| {
-        let setting = registers.op().c;
         let value = registers.read::<A>(registers.op().a)?;
         let x = value.number();
         let result = match CODE {
-            code::NEGATE => within(setting, -x)?,
-            code::ABSOLUTE => within(setting, x.abs())?,
-            code::SQUARE_ROOT => within(setting, x.sqrt())?,
-            code::TRUNCATE => within(setting, arithmetic::truncate(x))?,
-            code::FLOOR => within(setting, arithmetic::floor(x))?,
+            code::NEGATE => registers.within(-x)?,
+            code::ABSOLUTE => registers.within(x.abs())?,
+            code::SQUARE_ROOT => registers.within(x.sqrt())?,
+            code::TRUNCATE => registers.within(whole(x, arithmetic::truncate))?,
+            code::FLOOR => registers.within(whole(x, arithmetic::floor))?,
             code::EXPECT_REAL => defined(x)?,
-            code::NARROW => defined(arithmetic::narrow(x, WholeRange::from_operand(setting)?.bounds()))?,
+            code::NARROW => narrow(registers.op().c, x)?,
             code::FETCH => Some(value).filter(|value| value.is_plain())?,
             code::TRUTH => Value::boolean(value.truth()?),
             code::DEFINED => Value::boolean(value != Value::UNDEFINED),
@@ -253,8 +242,7 @@ operation! {
         let (left, right) = (registers.read::<A>(op.a)?, registers.read::<B>(op.b)?);
         let (x, y) = (left.number(), right.number());
         let result = match CODE {
-            code::REMAINDER => within(op.c, arithmetic::remainder(x, y))?,
-            code::POWER => within(op.c, arithmetic::power(x, y))?,
+            code::POWER => registers.within(arithmetic::power(x, y))?,
             code::BIT_AND => defined(arithmetic::bitwise(x, y, |left, right| left & right))?,
             code::BIT_OR => defined(arithmetic::bitwise(x, y, |left, right| left | right))?,
             code::BIT_XOR => defined(arithmetic::bitwise(x, y, |left, right| left ^ right))?,
@@ -285,44 +273,6 @@ operation! {
 }
 
 operation! {
-    LoadVector<A, B, D> |registers| {
-        let op = registers.op();
-        let subscript = registers.read::<B>(op.b)?.number();
-        let element = registers.element(registers.read::<A>(op.a)?, |view| view.vector_element(subscript, false))?;
-        registers.write::<D>(element)
-    }
-}
-
-operation! {
-    LoadMatrix<A, B, C, D> |registers| {
-        let op = registers.op();
-        let (row, column) = (registers.read::<B>(op.b)?.number(), registers.read::<C>(op.c)?.number());
-        let element = registers.element(registers.read::<A>(op.a)?, |view| view.matrix_element(row, column, false))?;
-        registers.write::<D>(element)
-    }
-}
-
-operation! {
-    /// Stores `a` in the array `b` at `c`.
-    StoreVector<A, B, C> |registers| {
-        let op = registers.op();
-        let (value, array) = (registers.read::<A>(op.a)?, registers.read::<B>(op.b)?);
-        let subscript = registers.read::<C>(op.c)?.number();
-        registers.set_element(array, value, |view| view.vector_element(subscript, true))
-    }
-}
-
-operation! {
-    /// Stores `a` in the array `b` at `c` and `d`.
-    StoreMatrix<A, B, C, D> |registers| {
-        let op = registers.op();
-        let (value, array) = (registers.read::<A>(op.a)?, registers.read::<B>(op.b)?);
-        let (row, column) = (registers.read::<C>(op.c)?.number(), registers.read::<D>(op.d)?.number());
-        registers.set_element(array, value, |view| view.matrix_element(row, column, true))
-    }
-}
-
-operation! {
     /// Assigns `a` to the global `d`.
     AssignGlobal<A> |registers| {
         let value = registers.read::<A>(registers.op().a).filter(|value| value.is_plain())?;
@@ -337,25 +287,6 @@ operation! {
         let cell = registers.read::<A>(registers.op().a)?.index(tag::CELL);
         *registers.state.heap.arena.words.get_mut(cell).filter(|old| Value(**old).is_replaceable())? = value.0;
         Some(Then::Next)
-    }
-}
-
-operation! {
-    /// Assigns `c` to the element of the array `a` at `b`.
-    AssignVector<A, B, C> |registers| {
-        let op = registers.op();
-        let (array, subscript) = (registers.read::<A>(op.a)?, registers.read::<B>(op.b)?.number());
-        registers.assign_element(array, registers.read::<C>(op.c)?, |view| view.vector_element(subscript, true))
-    }
-}
-
-operation! {
-    /// Assigns `d` to the element of the array `a` at `b` and `c`.
-    AssignMatrix<A, B, C, D> |registers| {
-        let op = registers.op();
-        let (array, value) = (registers.read::<A>(op.a)?, registers.read::<D>(op.d)?);
-        let (row, column) = (registers.read::<B>(op.b)?.number(), registers.read::<C>(op.c)?.number());
-        registers.assign_element(array, value, |view| view.matrix_element(row, column, true))
     }
 }
 
@@ -401,17 +332,13 @@ operation! {
 
 operation! {
     EnterBlock |registers| {
-        registers.state.bindings.has_room().then(|| {
-            registers.state.bindings.enter();
-            Then::Next
-        })
+        registers.state.bindings.enter().map(|()| Then::Next)
     }
 }
 
 operation! {
     LeaveBlock |registers| {
-        registers.state.bindings.leave(&mut registers.state.heap.arena.words, 1);
-        Some(Then::Next)
+        registers.state.bindings.leave_unsealed(&mut registers.state.heap.arena.words, 1).map(|()| Then::Next)
     }
 }
 
@@ -419,19 +346,23 @@ operation! {
     /// Binds the name `d` to `a`.
     Bind<A> |registers| {
         let (value, cell) = (registers.read::<A>(registers.op().a)?, registers.op().d);
-        registers.state.bindings.has_room().then(|| {
-            registers.state.bindings.bind(&mut registers.state.heap.arena.words, cell, value);
-            Then::Next
-        })
+        registers.state.bindings.bind(&mut registers.state.heap.arena.words, cell, value).map(|()| Then::Next)
     }
 }
 
 operation! {
     /// Opens a block, and binds the name `d` to the slot `a`.
     EnterAndBind |registers| {
-        EnterBlock::run(registers)?;
         let (value, cell) = (registers.slot(registers.op().a), registers.op().d);
-        registers.state.bindings.bind(&mut registers.state.heap.arena.words, cell, value);
+        registers.state.bindings.enter_and_bind(&mut registers.state.heap.arena.words, cell, value).map(|()| Then::Next)
+    }
+}
+
+operation! {
+    /// Sets the predicacy flag if `a` and `b` are in the relation.
+    Predicate<CODE, A, B> |registers| {
+        let op = registers.op();
+        registers.state.predicacy = compare::<CODE>(registers.read::<A>(op.a)?, registers.read::<B>(op.b)?)?;
         Some(Then::Next)
     }
 }

@@ -20,6 +20,7 @@
 #![allow(unsafe_code)]
 
 use super::{Door, Op};
+use crate::arithmetic::ALL_WHOLE;
 use crate::heap::View;
 use crate::state::{Caller, MAX_CALL_DEPTH, State};
 use crate::value::{Value, tag};
@@ -37,6 +38,8 @@ pub(super) struct Registers<'a> {
     fuel: i64,
     /// The result of the previous operation of the same tree.
     pub accumulator: Value,
+    /// Whether references are followed to an array. A first try expects none, and so needs few registers.
+    pub follows: bool,
 }
 
 /// Where control goes after an operation.
@@ -49,6 +52,9 @@ pub(super) enum Then {
 
 /// The body of a handler. `None` is a bail, and must come before any effect.
 pub(super) trait Operation {
+    /// Whether it is worth a second try that follows references.
+    const FOLLOWS: bool;
+
     fn run(registers: &mut Registers<'_>) -> Option<Then>;
 }
 
@@ -67,24 +73,44 @@ pub(super) fn enter(state: &mut State, index: usize, fuel: i64) -> (usize, i64) 
 ///
 /// # Safety
 /// The arguments must meet the module's invariants.
-pub(super) unsafe fn handler<O: Operation>(
+#[inline(never)]
+unsafe fn handler<O: Operation, const FOLLOWS: bool>(
     op: *const Op,
     frame: *mut Value,
     state: &mut State,
     fuel: i64,
-    accumulator: f64,
+    before: f64,
 ) -> Exit {
-    let mut registers = Registers { op, frame, state, fuel, accumulator: Value(accumulator.to_bits()) };
+    let mut registers =
+        Registers { op, frame, state, fuel, accumulator: Value(before.to_bits()), follows: FOLLOWS };
     let then = O::run(&mut registers);
-    let Registers { op, frame, state, fuel, accumulator } = registers;
+    let Registers { op, frame, state, fuel, accumulator, .. } = registers;
     // SAFETY: the methods below keep the invariants, and by 1 there is a next operation.
     unsafe {
         match then {
             Some(Then::Next) => ((*op.add(1)).handler)(op.add(1), frame, state, fuel, accumulator.number()),
             Some(Then::Moved) if fuel >= 0 => ((*op).handler)(op, frame, state, fuel, accumulator.number()),
-            _ => leave(op, frame, state, fuel),
+            Some(Then::Moved) => leave(op, frame, state, fuel),
+            None => {
+                if const { O::FOLLOWS && !FOLLOWS } {
+                    return handler::<O, true>(op, frame, state, fuel, before);
+                }
+                leave(op, frame, state, fuel)
+            }
         }
     }
+}
+
+/// The handler with which an operation starts.
+pub(super) const fn handler_of<O: Operation>() -> Handler {
+    handler::<O, false>
+}
+
+/// The whole part of a real from +0 to below 2↑52, in two instructions.
+#[inline(always)]
+pub(super) fn whole_part(real: f64) -> Option<f64> {
+    // SAFETY: the bits of such reals, and of no others, are below those of 2↑52.
+    (real.to_bits() < ALL_WHOLE.to_bits()).then(|| unsafe { real.to_int_unchecked::<i64>() } as f64)
 }
 
 #[cold]
@@ -194,6 +220,12 @@ impl Registers<'_> {
         Then::Moved
     }
 
+    /// Makes the next operation the running one, for a handler that does two.
+    #[inline(always)]
+    pub fn go_on(&mut self) {
+        self.op = self.op.wrapping_add(1);
+    }
+
     /// Takes one of the `b` jumps that follow the operation, or goes on after them.
     #[inline(always)]
     pub fn jump_through_table(&mut self, entry: u64) -> Then {
@@ -209,8 +241,8 @@ impl Registers<'_> {
     /// Whether a function has a fast form, and room for its frame.
     #[inline(always)]
     fn fits(&self, frame: *mut Value, door: Door) -> bool {
-        let room = self.state.stack.as_ptr_range().end.addr() - frame.addr();
-        u64::from(door.slots) * size_of::<Value>() as u64 <= room as u64
+        let (start, slots) = (self.state.stack.as_ptr().addr(), self.state.stack.len());
+        ((frame.addr() - start) / size_of::<Value>()) as u64 + u64::from(door.slots) <= slots as u64
     }
 
     /// Goes on in another function, in the same frame. The operation's `d` is the fuel.
@@ -228,30 +260,38 @@ impl Registers<'_> {
     /// Makes the call in the operation's `b` (the callee's slot), `c` (pc) and `d` (fuel).
     #[inline(always)]
     pub fn call(&mut self, closure: Value, function: usize, door: Door) -> Option<Then> {
-        let Op { b: distance, c: pc, d: fuel, .. } = *self.op();
-        let frame = self.frame.wrapping_add(distance as usize);
-        let fits = self.fits(frame, door);
-        let State { callers, function: caller, .. } = &mut *self.state;
-        let depth = callers.len();
-        if !fits || depth == callers.capacity() || depth >= MAX_CALL_DEPTH {
+        let frame = self.frame.wrapping_add(self.op().b as usize);
+        if !self.fits(frame, door) || self.state.callers.len() >= MAX_CALL_DEPTH {
             return None;
         }
-        callers.push(Caller { function: *caller, pc, distance, then: None, resume: self.op.wrapping_add(1) });
+        let (resume, Op { b: distance, c: pc, .. }) = (self.op.wrapping_add(1), *self.op());
+        self.state.callers.push(Caller {
+            function: self.state.function,
+            pc,
+            distance,
+            then: None,
+            resume,
+        })?;
+        self.fuel -= i64::from(self.op().d);
         (self.op, self.frame, self.state.function) = (door.first, frame, function as u32);
         self.set_slot(0, closure);
-        self.fuel -= i64::from(fuel);
         Some(Then::Moved)
     }
 
-    /// Returns to a caller that made a fast call. The operation's `d` is the fuel.
+    /// Returns to a caller that made a fast call, unless `leave` declines. The operation's `d` is the fuel.
     #[inline(always)]
-    pub fn finish_call(&mut self, result: Value) -> Option<Then> {
-        let fuel = self.op().d;
-        let caller = self.state.callers.pop_if(|caller| !caller.resume.is_null())?;
+    pub fn finish_call(
+        &mut self,
+        result: Value,
+        leave: impl FnOnce(&mut State) -> Option<()>,
+    ) -> Option<Then> {
+        self.state.callers.top().filter(|caller| !caller.resume.is_null())?;
+        leave(self.state)?;
         self.set_slot(0, result);
+        self.fuel -= i64::from(self.op().d);
+        let caller = self.state.callers.pop()?;
         (self.op, self.state.function) = (caller.resume, caller.function);
         self.frame = self.frame.wrapping_sub(caller.distance as usize);
-        self.fuel -= i64::from(fuel);
         Some(Then::Moved)
     }
 }

@@ -6,23 +6,27 @@
 use coreloom_bytecode::{Instruction, Opcode};
 
 use super::control::{
-    Bail, Call, Chain, JumpBoolean, JumpCompare, JumpPredicacy, JumpTest, JumpText, Return, ReturnFromBlocks,
-    ReturnWith, Switch,
+    AddAndJump, Bail, Call, Chain, JumpBoolean, JumpCompare, JumpPredicacy, JumpTest, JumpText, Return,
+    ReturnFromBlocks, ReturnWith, Switch,
 };
-use super::lower::Lowering;
-use super::operations::check::{FINITE, LATE, WINDOW};
+use super::elements::{
+    AssignMatrix, AssignVector, Element, LoadMatrix, LoadVector, StoreMatrix, StoreVector,
+};
+use super::lower::{Lowering, Open};
+use super::numbers::{Arithmetic, Bits, Formula, Remainder};
+use super::operations::check::{FINITE, LATE, NARROW as NARROWED, WINDOW};
 use super::operations::code::*;
 use super::operations::place::{
     ACCUMULATOR, ASSIGNED, CAPTURED, CELL, CONSTANT, FOLLOWED, GLOBAL, OFFSET, SLOT,
 };
 use super::operations::{
-    Arithmetic, AssignCell, AssignGlobal, AssignMatrix, AssignVector, Binary, Bind, Follow, LoadMatrix,
-    LoadVector, Move, RefBinding, SetPredicacy, StoreMatrix, StoreRef, StoreVector, Unary,
+    AssignCell, AssignGlobal, Binary, Bind, Follow, Move, Predicate, RefBinding, SetPredicacy, StoreRef,
+    Unary,
 };
-use super::registers::{Handler, handler};
+use super::registers::handler_of;
 use super::signature;
 use super::tree::{Node, NodeId};
-use crate::arithmetic::Window;
+use crate::arithmetic::{Window, natural};
 use crate::value::{Value, tag};
 
 const NO: u8 = 0;
@@ -36,7 +40,7 @@ macro_rules! variant {
         variant!(@choose $operation [] [$(($value, $choices))+])
     };
     (@choose $operation:ident [$($chosen:ident)+] []) => {
-        handler::<$operation<$($chosen),+>> as Handler
+        handler_of::<$operation<$($chosen),+>>()
     };
     (@choose $operation:ident $chosen:tt [($value:expr, $choices:tt) $($rest:tt)*]) => {
         variant!(@match $operation $chosen $value, $choices [$($rest)*])
@@ -101,20 +105,35 @@ enum Demand {
     Real,
     /// It bails, or gives a result that is not finite, on all that is not a finite real.
     Finite,
+    /// It bails on all that is not a whole number below 2↑52, and such numbers are in the module's window.
+    Whole,
 }
 
-use Demand::{Any, Finite, Plain, Real};
+use Demand::{Any, Finite, Plain, Real, Whole};
 
 impl Lowering<'_> {
     /// Whether an instruction has no effect and has an operation.
-    pub fn is_expression(instruction: Instruction) -> bool {
+    pub fn is_expression(&self, instruction: Instruction) -> bool {
         match instruction.opcode {
+            Opcode::Import => instruction.b == 1 && self.linked.formulas[instruction.a as usize].is_some(),
             Opcode::LoadElement => matches!(instruction.a, 1 | 2),
             Opcode::Fetch => instruction.a <= 2,
             Opcode::RefElement => instruction.a == 1,
             Opcode::NewCell | Opcode::LoadRef => true,
             opcode => (Opcode::Add as u8..=Opcode::Finals as u8).contains(&(opcode as u8)),
         }
+    }
+
+    /// What an array notices in a subscript.
+    fn subscript(&self) -> Demand {
+        if self.linked.window.holds_every_subscript() { Whole } else { Finite }
+    }
+
+    /// Emits an instruction on an element, whose operands are the slots from `first`.
+    pub fn element(&mut self, Instruction { opcode, a, .. }: Instruction, first: u32) {
+        let handler =
+            variant!(Element, opcode as u8 => [LOAD_ELEMENT, STORE_ELEMENT, REF_ELEMENT, FETCH, ASSIGN]);
+        self.emit(handler, [first, a, 0, 0], 0);
     }
 
     /// The node of an instruction. A `fetch` becomes a test that what is found is plain data.
@@ -150,6 +169,10 @@ impl Lowering<'_> {
         let Some(cell) = self.named(target) else {
             return emit!(self, self.scratch, AssignCell () (target: Any => [SLOT], value: Any => [SLOT, ACCUMULATOR, CONSTANT]) (), [0; 4]);
         };
+        // A number that is computed from a variable can replace it with no further test.
+        if self.is_computed_from(value, cell) {
+            return self.store(value, Operand { place: GLOBAL, field: cell });
+        }
         let window = self.linked.window;
         if let Node::Apply(Instruction { opcode, .. }, [left, right, _]) = self.forest.get(value)
             && (ADD..=DIVIDE).contains(&(opcode as u8))
@@ -162,11 +185,22 @@ impl Lowering<'_> {
         emit!(self, self.scratch, AssignGlobal () (value: Plain => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT]) (), [0, 0, 0, cell]);
     }
 
+    fn is_computed_from(&self, node: NodeId, cell: u32) -> bool {
+        let Node::Apply(Instruction { opcode, .. }, [left, right, _]) = self.forest.get(node) else {
+            return false;
+        };
+        let is_source = |operand| match self.direct(operand, Real) {
+            Some((operand, _)) => operand == Operand { place: GLOBAL, field: cell },
+            None => self.is_computed_from(operand, cell),
+        };
+        (ADD..=REMAINDER).contains(&(opcode as u8)) && (is_source(left) || is_source(right))
+    }
+
     pub fn assign_vector(&mut self, [base, subscript, value]: [NodeId; 3]) {
         let array = self.followed(base);
         emit!(self, self.scratch, AssignVector () (
             array: Any => [SLOT, FOLLOWED],
-            subscript: Finite => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT],
+            subscript: self.subscript() => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT],
             value: Plain => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT]
         ) (), [0; 4]);
     }
@@ -175,8 +209,8 @@ impl Lowering<'_> {
         let array = self.followed(base);
         emit!(self, self.scratch, AssignMatrix () (
             array: Any => [SLOT, FOLLOWED],
-            row: Finite => [SLOT, GLOBAL],
-            column: Finite => [SLOT, GLOBAL],
+            row: self.subscript() => [SLOT, GLOBAL],
+            column: self.subscript() => [SLOT, GLOBAL],
             value: Plain => [SLOT, GLOBAL, ACCUMULATOR]
         ) (), [0; 4]);
     }
@@ -189,6 +223,14 @@ impl Lowering<'_> {
     pub fn store(&mut self, node: NodeId, into: Operand) {
         if !matches!(self.forest.get(node), Node::Slot(slot) if into == Operand::slot(slot)) {
             self.compute(node, Any, into, self.scratch);
+            if let Node::Apply(Instruction { opcode: Opcode::Add, .. }, [left, right, _]) =
+                self.forest.get(node)
+                && self.linked.window != Window::FINITE
+                && self.direct(left, Real) == Some((into, None))
+                && self.direct(right, Real).is_some_and(|(step, _)| step.place == SLOT)
+            {
+                self.open = Some(Open::Increment(into));
+            }
         }
     }
 
@@ -203,7 +245,7 @@ impl Lowering<'_> {
         emit!(self, self.scratch, StoreVector () (
             value: Any => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT],
             array: Any => [SLOT, GLOBAL, CELL, CAPTURED],
-            subscript: Finite => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT, OFFSET]
+            subscript: self.subscript() => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT, OFFSET]
         ) (), [0; 4]);
     }
 
@@ -211,16 +253,26 @@ impl Lowering<'_> {
         emit!(self, self.scratch, StoreMatrix () (
             value: Any => [SLOT, ACCUMULATOR],
             array: Any => [SLOT, GLOBAL, CELL],
-            row: Finite => [SLOT, GLOBAL],
-            column: Finite => [SLOT, GLOBAL, ACCUMULATOR]
+            row: self.subscript() => [SLOT, GLOBAL],
+            column: self.subscript() => [SLOT, GLOBAL, ACCUMULATOR]
         ) (), [0; 4]);
     }
 
     pub fn bind(&mut self, value: NodeId, cell: u32) {
-        emit!(self, self.scratch, Bind () (value: Any => [SLOT, ACCUMULATOR, CONSTANT]) (), [0, 0, 0, cell]);
+        emit!(self, self.scratch, Bind () (value: Any => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT]) (), [0, 0, 0, cell]);
     }
 
     pub fn set_predicacy(&mut self, value: NodeId) {
+        if let Node::Apply(
+            Instruction { opcode: opcode @ (Opcode::Equal | Opcode::Greater), .. },
+            [left, right, _],
+        ) = self.forest.get(value)
+        {
+            return emit!(self, self.scratch, Predicate (opcode as u8 => [EQUAL, GREATER]) (
+                left: Real => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT],
+                right: Real => [SLOT, GLOBAL, CONSTANT]
+            ) (), [0; 4]);
+        }
         emit!(self, self.scratch, SetPredicacy () (value: Any => [SLOT, ACCUMULATOR, CONSTANT]) (), [0; 4]);
     }
 
@@ -244,6 +296,12 @@ impl Lowering<'_> {
             }
             if let Some(opposite) = opposite_relation(opcode) {
                 let relation = if sense { opcode } else { opposite } as u8;
+                if let (Some(Open::Increment(counter)), LESS_EQUAL) = (self.open, relation)
+                    && self.direct(left, Real) == Some((counter, None))
+                    && self.direct(right, Real).is_some_and(|(limit, _)| limit.place == SLOT)
+                {
+                    self.replace_handler(variant!(AddAndJump, counter.place => [SLOT, GLOBAL]));
+                }
                 return emit!(self, self.scratch, JumpCompare (
                     relation => [EQUAL, NOT_EQUAL, LESS, LESS_EQUAL, GREATER, GREATER_EQUAL]
                 ) (
@@ -270,7 +328,7 @@ impl Lowering<'_> {
             Node::Slot(field) => (Operand::slot(field), wanted.into()),
             Node::Global(field) => (Operand { place: GLOBAL, field }, wanted.into()),
             Node::Captured(field) => (Operand { place: CAPTURED, field }, wanted.into()),
-            _ => return self.emit(handler::<Bail>, [0; 4], 0),
+            _ => return self.emit(handler_of::<Bail>(), [0; 4], 0),
         };
         let handler = variant!(Call, operand.place => [SLOT, GLOBAL, CAPTURED, CONSTANT]);
         self.emit(handler, [operand.field, slot, pc, cost], constant);
@@ -322,47 +380,117 @@ impl Lowering<'_> {
         let setting =
             if instruction.opcode.operands().is_empty() { window.to_field() } else { instruction.a };
         let fields = [0, 0, setting, into.field];
-        if matches!(code, ADD | SUBTRACT | MULTIPLY | DIVIDE) {
-            let check = match demand {
-                _ if window != Window::FINITE => WINDOW,
-                Finite => LATE,
-                Any | Plain | Real => FINITE,
-            };
-            // An infinite divisor would give 0.
-            let right_demand = if code == DIVIDE { Real } else { Finite };
-            return emit!(self, scratch, Arithmetic (code => [ADD, SUBTRACT, MULTIPLY, DIVIDE], check => [LATE, FINITE, WINDOW]) (
-                left: Finite => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT],
-                right: right_demand => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT]
-            ) (into.place => [SLOT, GLOBAL, ACCUMULATOR]), fields);
+        if self.compute_number(instruction, [left, right], demand, into, scratch) {
+            return;
         }
-        if into.place == GLOBAL {
+        if into.place == GLOBAL && !matches!(code, FETCH | EXPECT_DEFINED) {
             self.compute(node, demand, Operand::ACCUMULATOR, scratch);
-            return self.emit(handler::<Move<ACCUMULATOR, GLOBAL>>, [0, 0, 0, into.field], 0);
+            return self.emit(handler_of::<Move<ACCUMULATOR, GLOBAL>>(), [0, 0, 0, into.field], 0);
         }
         match (instruction.opcode, instruction.pops()) {
             (Opcode::LoadElement, 2) => emit!(self, scratch, LoadVector () (
                 left: Any => [SLOT, GLOBAL, CELL, CAPTURED, FOLLOWED],
-                right: Finite => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT, OFFSET]
+                right: self.subscript() => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT, OFFSET]
             ) (into.place => [SLOT, ACCUMULATOR]), fields),
             (Opcode::LoadElement, _) => emit!(self, scratch, LoadMatrix () (
                 left: Any => [SLOT, GLOBAL, CELL, FOLLOWED],
-                right: Finite => [SLOT, GLOBAL, ACCUMULATOR],
-                third: Finite => [SLOT, GLOBAL, ACCUMULATOR]
+                right: self.subscript() => [SLOT, GLOBAL, ACCUMULATOR, OFFSET],
+                third: self.subscript() => [SLOT, GLOBAL, ACCUMULATOR, OFFSET]
             ) (into.place => [SLOT, ACCUMULATOR]), fields),
+            (Opcode::Fetch | Opcode::ExpectDefined, _) => {
+                emit!(self, scratch, Unary (code => [FETCH, EXPECT_DEFINED]) (
+                left: demand_of(code) => [SLOT, GLOBAL, ACCUMULATOR]
+            ) (into.place => [SLOT, GLOBAL, ACCUMULATOR]), fields)
+            }
+            (Opcode::Import, _) => {
+                let formula = self.linked.formulas[instruction.a as usize].unwrap_or(u32::MAX);
+                emit!(self, scratch, Formula () (left: Real => [SLOT, ACCUMULATOR]) (into.place => [SLOT, ACCUMULATOR]), [0, formula, window.to_field(), into.field])
+            }
             (_, 1) => emit!(self, scratch, Unary (code => [
                 NEGATE, ABSOLUTE, SQUARE_ROOT, TRUNCATE, FLOOR, EXPECT_REAL, NARROW, NOT, TEXT_LENGTH, LOAD_REF, NEW_CELL,
-                FETCH, TRUTH, DEFINED, EXPECT_DEFINED
+                TRUTH, DEFINED
             ]) (
                 left: demand_of(code) => [SLOT, GLOBAL, ACCUMULATOR, CAPTURED]
             ) (into.place => [SLOT, ACCUMULATOR]), fields),
             _ => emit!(self, scratch, Binary (code => [
-                REMAINDER, POWER, BIT_AND, BIT_OR, BIT_XOR, SHIFT_LEFT, SHIFT_RIGHT, EQUAL, NOT_EQUAL, LESS, LESS_EQUAL,
+                POWER, BIT_AND, BIT_OR, BIT_XOR, SHIFT_LEFT, SHIFT_RIGHT, EQUAL, NOT_EQUAL, LESS, LESS_EQUAL,
                 GREATER, GREATER_EQUAL, AND, OR, XOR, CONCATENATE, TEXT_EQUAL, CHARACTER, INITIALS, FINALS, REF_ELEMENT
             ]) (
-                left: demand_of(code) => [SLOT, ACCUMULATOR],
+                left: demand_of(code) => [SLOT, GLOBAL, ACCUMULATOR],
                 right: demand_of(code) => [SLOT, ACCUMULATOR, CONSTANT]
             ) (into.place => [SLOT, ACCUMULATOR]), fields),
         }
+    }
+
+    /// Emits an instruction that has an operation in `numbers`, and says whether it is one.
+    fn compute_number(
+        &mut self,
+        instruction: Instruction,
+        [left, right]: [NodeId; 2],
+        demand: Demand,
+        into: Operand,
+        scratch: u32,
+    ) -> bool {
+        let (code, window) = (instruction.opcode as u8, self.linked.window);
+        let constant = |node| {
+            if let Node::Constant(value) = self.forest.get(node) { natural(value.number()) } else { None }
+        };
+        match code {
+            ADD..=DIVIDE => {
+                let check = match demand {
+                    // A product or quotient could underflow to 0, which is whole.
+                    Whole if code <= SUBTRACT => LATE,
+                    _ if window != Window::FINITE => WINDOW,
+                    Finite | Whole => LATE,
+                    Any | Plain | Real => FINITE,
+                };
+                self.arithmetic([code, check], [left, right], [window.to_field(), scratch], into);
+            }
+            NARROW
+                if window == Window::FINITE
+                    && let Node::Apply(Instruction { opcode, .. }, [left, right, _]) =
+                        self.forest.get(left)
+                    && (ADD..=DIVIDE).contains(&(opcode as u8)) =>
+            {
+                self.arithmetic([opcode as u8, NARROWED], [left, right], [instruction.a, scratch], into);
+            }
+            REMAINDER => emit!(self, scratch, Remainder () (
+                left: Finite => [SLOT, GLOBAL, ACCUMULATOR],
+                right: Real => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT]
+            ) (into.place => [SLOT, GLOBAL, ACCUMULATOR]), [0, 0, window.to_field(), into.field]),
+            BIT_AND..=SHIFT_RIGHT if let Some(number) = constant(right) => {
+                let (places, mask) = if code >= SHIFT_LEFT {
+                    (number.min(63) as u32, (1 << instruction.a) - 1)
+                } else {
+                    (0, number)
+                };
+                let ([word], _) = self.operands([(left, Finite, &[SLOT, GLOBAL, ACCUMULATOR][..])], scratch);
+                let handler = variant!(
+                    Bits,
+                    code => [BIT_AND, BIT_OR, BIT_XOR, SHIFT_LEFT, SHIFT_RIGHT],
+                    word.place => [SLOT, GLOBAL, ACCUMULATOR],
+                    into.place => [SLOT, GLOBAL, ACCUMULATOR]
+                );
+                self.emit(handler, [word.field, places, 0, into.field], mask);
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn arithmetic(
+        &mut self,
+        [code, check]: [u8; 2],
+        [left, right]: [NodeId; 2],
+        [setting, scratch]: [u32; 2],
+        into: Operand,
+    ) {
+        // An infinite divisor would give 0.
+        let right_demand = if code == DIVIDE { Real } else { Finite };
+        emit!(self, scratch, Arithmetic (code => [ADD, SUBTRACT, MULTIPLY, DIVIDE], check => [LATE, FINITE, WINDOW, NARROWED]) (
+            left: Finite => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT],
+            right: right_demand => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT]
+        ) (into.place => [SLOT, GLOBAL, ACCUMULATOR]), [0, 0, setting, into.field]);
     }
 
     /// Drops a test that its user or its operand makes needless.
@@ -378,7 +506,7 @@ impl Lowering<'_> {
             _ => (false, false),
         };
         let is_needless = match opcode {
-            Opcode::ExpectReal => gives_real || matches!(demand, Real | Finite),
+            Opcode::ExpectReal => gives_real || matches!(demand, Real | Finite | Whole),
             Opcode::Fetch | Opcode::ExpectDefined => gives_real || gives_plain || demand != Any,
             _ => false,
         };
@@ -444,7 +572,9 @@ impl Lowering<'_> {
                     Node::Slot(slot) => (CELL, slot, None),
                     _ => return None,
                 },
-                Opcode::Add | Opcode::Subtract if self.linked.window == Window::FINITE => {
+                Opcode::Add | Opcode::Subtract
+                    if matches!(demand, Finite | Whole) && self.linked.window == Window::FINITE =>
+                {
                     let (Node::Slot(slot), Node::Constant(offset)) =
                         (node_at(left, Finite), node_at(right, Finite))
                     else {
@@ -468,7 +598,7 @@ impl Lowering<'_> {
 fn demand_of(code: u8) -> Demand {
     match code {
         NEGATE | ABSOLUTE | SQUARE_ROOT | TRUNCATE | FLOOR | NARROW | BIT_AND..=SHIFT_RIGHT => Finite,
-        REMAINDER | POWER | EXPECT_REAL | EQUAL..=GREATER_EQUAL => Real,
+        POWER | EXPECT_REAL | EQUAL..=GREATER_EQUAL => Real,
         FETCH | TRUTH | NOT | AND | OR | XOR | TEXT_LENGTH | CONCATENATE | TEXT_EQUAL => Plain,
         _ => Any,
     }

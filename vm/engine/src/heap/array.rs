@@ -14,13 +14,10 @@ use std::collections::{BTreeMap, HashSet};
 use std::rc::Rc;
 
 use super::{Heap, OutOfMemory, Slab};
-use crate::arithmetic::truncate;
+use crate::arithmetic::{MAGIC, differ, truncate};
 use crate::value::{Value, tag};
 
-/// Adding this to a small whole real leaves that number in the low bits.
-const MAGIC: f64 = (3u64 << 51) as f64;
-
-/// The largest lower bound for which `MAGIC - bound` is exact.
+/// The largest lower bound for which every subscript is small enough for [`MAGIC`].
 const LARGEST_VIEW_BOUND: u64 = 1 << 50;
 
 /// What an array costs beside its elements: table entries and three allocations.
@@ -159,19 +156,20 @@ impl Array {
         {
             return View::EMPTY;
         }
-        let extent = |bound: Bound| [bound.count(), if exclusive { bound.count() } else { 0 }];
-        let bias = |bound: Bound| MAGIC - bound.low as f64;
+        let extent = |count: usize| [count, if exclusive { count } else { 0 }];
+        let count = self.elements.len();
         match *self.bounds {
-            [only] => View { data, bias: bias(only), length: extent(only), ..View::EMPTY },
+            [only] => View { data, bias: bias(only), length: extent(count), ..View::EMPTY },
             [row, column] => View {
                 data,
                 bias: bias(row),
-                rows: extent(row),
+                rows: extent(row.count()),
                 column_bias: bias(column),
                 columns: column.count(),
                 ..View::EMPTY
             },
-            _ => View::EMPTY,
+            // No subscript passes its bias, so only an offset reaches these elements.
+            _ => View { data, length: extent(count), ..View::EMPTY },
         }
     }
 }
@@ -183,20 +181,20 @@ impl Array {
 #[repr(C, align(64))]
 pub(crate) struct View {
     data: *mut Value,
-    bias: f64,
+    bias: u64,
     length: [usize; 2],
     rows: [usize; 2],
-    column_bias: f64,
+    column_bias: u64,
     columns: usize,
 }
 
 impl View {
     const EMPTY: Self = Self {
         data: std::ptr::null_mut(),
-        bias: 0.0,
+        bias: NO_BIAS,
         length: [0; 2],
         rows: [0; 2],
-        column_bias: 0.0,
+        column_bias: NO_BIAS,
         columns: 0,
     };
 
@@ -227,15 +225,20 @@ impl View {
     }
 }
 
-/// A whole subscript less its lower bound, if that is below `count`.
+/// What is taken from the bits of a subscript plus [`MAGIC`].
+fn bias(bound: Bound) -> u64 {
+    MAGIC.to_bits().wrapping_add_signed(bound.low)
+}
+
+/// The bits of a tiny negative real. Nothing plus [`MAGIC`] is near them.
+const NO_BIAS: u64 = 1 << 63 | 1;
+
+/// A whole subscript less its lower bound, if that is below `count`. A NaN fails the first test.
 #[inline(always)]
-#[expect(clippy::double_comparisons, reason = "they differ from `!=` for a NaN")]
-fn index(subscript: f64, bias: f64, count: usize) -> Option<usize> {
-    let sum = subscript + bias;
-    let index = sum.to_bits().wrapping_sub(MAGIC.to_bits());
-    // A NaN has failed the first test, so the second need not be an `==`, which costs two jumps.
-    let restored = sum - bias;
-    (index < count as u64 && !(restored < subscript || restored > subscript)).then_some(index as usize)
+fn index(subscript: f64, bias: u64, count: usize) -> Option<usize> {
+    let sum = subscript + MAGIC;
+    let index = sum.to_bits().wrapping_sub(bias);
+    (index < count as u64 && !differ(sum - MAGIC, subscript)).then_some(index as usize)
 }
 
 /// Every array, and its view under the same number.
@@ -260,6 +263,22 @@ impl Arrays {
         for view in &mut self.views {
             (view.length[1], view.rows[1]) = (0, 0);
         }
+    }
+
+    /// As [`Array::offset`], for an array that has a view.
+    #[inline(always)]
+    pub fn quick_offset(
+        &self,
+        array: usize,
+        subscripts: impl Iterator<Item = f64>,
+        count: usize,
+    ) -> Option<usize> {
+        self.views.get(array).filter(|view| !view.data.is_null())?;
+        let bounds = self.table.get(array).map(Array::bounds).filter(|bounds| bounds.len() == count)?;
+        bounds.iter().zip(subscripts).try_fold(0, |offset, (&bound, subscript)| {
+            let count = (bound.high - bound.low + 1) as usize;
+            Some(offset * count + index(subscript, bias(bound), count)?)
+        })
     }
 
     pub(super) fn span(&self) -> usize {

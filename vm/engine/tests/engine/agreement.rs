@@ -12,7 +12,7 @@ fn one_of(choices: &'static [&'static str]) -> BoxedStrategy<String> {
 }
 
 /// Slots 1 and 2 hold reals, 3 a vector, 4 a matrix, 5 a cell, 6 a closure and 7 a string.
-const SETUP: &str = "2; 3; 3; @vector 1; 3; @matrix 1; 1; new_cell; 2; closure 1 1; 'some_text'; 1; store_global g; load_local 3; store_global v; ref_binding v; store_global p";
+const SETUP: &str = "2; 3; 3; @vector 1; 3; @matrix 1; 1; new_cell; 2; closure 1 1; 'some_text'; 1; store_global g; load_local 3; store_global v; ref_binding v; store_global p; 3; @cube 1; store_global c";
 
 fn expression() -> impl Strategy<Value = String> {
     let leaf = prop_oneof![
@@ -27,6 +27,16 @@ fn expression() -> impl Strategy<Value = String> {
             "#; floor",
             "#; expect_real",
             "#; narrow 0",
+            "#; 2; divide; narrow 1",
+            "#; 16777214; add; narrow 2",
+            "#; 5; bit_and; 6; bit_xor",
+            "#; 2; shift_left 3; 8; bit_or; 1; shift_right 52",
+            "#; @halve 1",
+            "load_global c; 1; #; 2; load_element 3",
+            "ref_global c; #; 1; 2; fetch 3 0",
+            "load_global c; #; load_element 1",
+            "load_local 4; #; 1; ref_element 2; load_ref",
+            "load_local 4; load_local 1; 1; subtract; #; load_element 2",
             "#; new_cell; load_ref",
             "load_local 3; #; load_element 1",
             "load_global v; #; 1; add; load_element 1",
@@ -81,6 +91,13 @@ fn statement() -> impl Strategy<Value = String> {
         "A; truth; jump_if L; B; defined; store_global g; L:",
         "enter_block; load_local 1; bind v; ref_global p; 1; A; assign 1; leave_block",
         "A; store_local 2",
+        "A; load_global c; B; 1; 2; store_element 3",
+        "ref_global c; 1; A; 2; B; assign 3",
+        "ref_global g; ref_global g; fetch 0 0; load_local 1; add; assign 0; ref_global g; fetch 0 0; load_local 2; less_equal; jump_if L; A; store_local 1; L:",
+        "load_local 2; load_local 1; add; store_local 2; load_local 2; load_local 7; less_equal; jump_if L; A; store_local 1; L:",
+        "ref_global g; A; ref_global g; fetch 0 0; remainder; assign 0",
+        "A; switch La Lb; 1; store_local 1; La:; 2; store_local 2; Lb:",
+        "A; B; greater; set_predicacy; jump_on L 0; 1; store_local 2; L:",
         "A; store_global g",
         "A; load_local 5; store_ref",
         "A; B; @print 2; drop 1",

@@ -85,7 +85,7 @@ pub fn assemble(text: &str, range: RealRange) -> Module {
     module.finish()
 }
 
-const IMPORTS: [&str; 6] = ["print", "vector", "matrix", "read", "load", "error"];
+const IMPORTS: [&str; 8] = ["print", "vector", "matrix", "cube", "halve", "read", "load", "error"];
 
 /// Its fallback calls the global `rescue`, if that is set, to replace the last
 /// operand. Otherwise it is an error that shows the operands.
@@ -110,6 +110,10 @@ impl Runtime for Library {
         IMPORTS.iter().position(|&known| known == name).map(|index| index as u32)
     }
 
+    fn formula(&self, import: u32) -> Option<fn(f64) -> f64> {
+        (IMPORTS[import as usize] == "halve").then_some(|real| real / 2.0)
+    }
+
     fn call(&mut self, context: &mut Context<'_>, import: u32, arguments: &[Value]) -> Result<Outcome, Trap> {
         let shown: Vec<String> = arguments.iter().map(|&value| show(context.heap(), value)).collect();
         let bound = || Bound { low: 1, high: arguments[0].as_real().unwrap() as i64 };
@@ -120,6 +124,8 @@ impl Runtime for Library {
             }
             "vector" => context.heap_mut().new_array(0, &[bound()], Value::real(0.0))?,
             "matrix" => context.heap_mut().new_array(0, &[bound(), bound()], Value::real(0.0))?,
+            "cube" => context.heap_mut().new_array(0, &[bound(); 3], Value::real(0.0))?,
+            "halve" => Value::real(arguments[0].as_real().ok_or(Trap::error("not a real"))? / 2.0),
             "read" => match context.host.read_line(None)? {
                 Input::Line(line) => context.heap_mut().new_text(line.trim_ascii_end())?,
                 Input::End => Value::EMPTY_TEXT,

@@ -58,6 +58,7 @@ pub fn emit(
         source,
         symbols,
         lines: LineIndex::new(&source.text),
+        line: 1,
         effects: Effects::find(program, &types),
         storage: Storage::plan(program),
         copies_dynamic: !program.closed || (0..).zip(&program.bindings).any(changes_dynamic),
@@ -92,6 +93,8 @@ struct Emitter<'a> {
     source: &'a Source,
     symbols: &'a Symbols,
     lines: LineIndex,
+    /// The line that was last looked for.
+    line: u32,
     types: Types,
     effects: Effects,
     storage: Storage,
@@ -223,11 +226,21 @@ impl<'a> Emitter<'a> {
 
     /// Attributes the instructions that follow to an operation.
     fn at(&mut self, span: Span) {
-        self.code.at(self.lines.line(span.start), span);
+        let line = self.line_of(span);
+self.code.at(line, span);
     }
 
     fn statement(&mut self, span: Span) {
-        self.code.statement(self.lines.line(span.start), span);
+let line = self.line_of(span);
+self.code.statement(line, span);
+    }
+
+    /// Most operations are on the line of the one before.
+    fn line_of(&mut self, span: Span) -> u32 {
+        if !self.lines.span(self.line).is_some_and(|line| (line.start..=line.end).contains(&span.start)) {
+            self.line = self.lines.line(span.start);
+        }
+        self.line
     }
 
     fn number(&mut self, number: f64) {

@@ -2,7 +2,7 @@
 
 use coreloom_source::Diagnostic;
 
-use super::{Parse, Parser};
+use super::{push_snugly, Parse, Parser};
 use crate::syntax::ast::{Command, CommandKind, Condition, Expr, ExprKind, For, ForValues};
 use crate::syntax::token::{Keyword, Kind};
 
@@ -124,7 +124,7 @@ impl Parser<'_> {
         let mut arms = Vec::new();
         loop {
             let keyword = self.previous().span;
-            arms.push(self.guarded()?);
+            push_snugly(&mut arms, self.guarded()?);
             if !self.eat(Keyword::Or) {
                 let error = self.mismatch("`or`").secondary(keyword, "`test` chooses between two commands");
                 return Err(self.refuse_token(error.help("with only one command, use `if`")));

@@ -4,7 +4,7 @@
 
 use coreloom_machine::Span;
 
-use super::{Parse, Parser};
+use super::{push_snugly, Parse, Parser};
 use crate::syntax::ast::{BinaryOperator, Chain, Expr, ExprKind, Link, Name, ProductOperator};
 use crate::syntax::token::{Keyword, Kind};
 
@@ -50,7 +50,7 @@ impl Parser<'_> {
         let mut last = self.tighter_than(Level::Conditional)?;
         let mut arms = Vec::new();
         while self.eat(Kind::Arrow) {
-            arms.push((last, self.with_line_ends(false, Self::expression)?));
+            push_snugly(&mut arms, (last, self.with_line_ends(false, Self::expression)?));
             self.expect(Kind::Comma, "`,` and the value for when the condition is false")?;
             last = self.tighter_than(Level::Conditional)?;
         }
@@ -87,9 +87,9 @@ impl Parser<'_> {
         operator: impl Fn(Kind) -> Option<T>,
     ) -> Parse<Chain<T>> {
         // Most chains have one link, for which a growing list would reserve four.
-        let mut rest = Vec::with_capacity(1);
+        let mut rest = Vec::new();
         while let Some(operator) = operator(self.kind()) {
-            rest.push(Link { operator, span: self.advance(), operand: self.tighter_than(level)? });
+            push_snugly(&mut rest, Link { operator, span: self.advance(), operand: self.tighter_than(level)? });
         }
         Ok(Chain { first: Box::new(first), rest })
     }
@@ -119,7 +119,7 @@ impl Parser<'_> {
             if rest.is_empty() {
                 rest.reserve_exact(1);
             }
-            rest.push(Link { operator, span: written.unwrap_or(operand.span), operand });
+            push_snugly(&mut rest, Link { operator, span: written.unwrap_or(operand.span), operand });
         }
         Ok(if rest.is_empty() { first } else { self.signed(Chain { first: Box::new(first), rest }, start) })
     }

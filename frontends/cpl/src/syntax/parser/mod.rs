@@ -170,7 +170,7 @@ impl<'a> Parser<'a> {
     fn list<T>(&mut self, mut element: impl FnMut(&mut Self) -> Parse<T>) -> Parse<Vec<T>> {
         let mut elements = vec![element(self)?];
         while self.eat(Kind::Comma) {
-            elements.push(element(self)?);
+            push_snugly(&mut elements, element(self)?);
         }
         Ok(elements)
     }
@@ -184,7 +184,9 @@ impl<'a> Parser<'a> {
             let error = Diagnostic::error(left_span, format!("{wanted} but {given}"));
             return Err(self.refuse(error.label(wanted).secondary(self.since(start), given)));
         }
-        Ok(left.into_iter().zip(values).collect())
+        let mut pairs = Vec::with_capacity(left.len());
+pairs.extend(left.into_iter().zip(values));
+Ok(pairs)
     }
 
     fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
@@ -260,4 +262,12 @@ impl<'a> Parser<'a> {
 
 fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Most lists of a tree have one or two members. Room for four in each would be half of its memory.
+fn push_snugly<T>(list: &mut Vec<T>, member: T) {
+    if list.len() < 4 {
+        list.reserve_exact(1);
+    }
+    list.push(member);
 }

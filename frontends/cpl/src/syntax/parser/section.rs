@@ -6,7 +6,7 @@ use std::mem;
 use coreloom_machine::Span;
 use coreloom_source::Diagnostic;
 
-use super::{Parse, Parser, Reported};
+use super::{push_snugly, Parse, Parser, Reported};
 use crate::syntax::Symbol;
 use crate::syntax::ast::{Command, CommandKind, Definition, DefinitionKind, Item, Name, Section};
 use crate::syntax::token::{Keyword, Kind};
@@ -63,7 +63,7 @@ impl Parser<'_> {
                     }
                     self.advance();
                 }
-                _ => items.push(self.item().unwrap_or_else(|Reported| self.recover())),
+                _ => push_snugly(&mut items, self.item().unwrap_or_else(|Reported| self.recover())),
             }
         }
         self.item_start = outer_start;
