@@ -233,6 +233,6 @@ impl ValueEnum for Language {
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
-        self.conversation.map(|_| PossibleValue::new(self.name))
+        Some(PossibleValue::new(self.name).hide(self.conversation.is_none()))
     }
 }

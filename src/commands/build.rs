@@ -109,12 +109,13 @@ impl Build {
 
     fn for_storage(&self, program: Program) -> Result<Program, Failure> {
         match program {
-            Program::Bytecode(verified) => {
-                let mut module = verified.into_module();
-                drop_folder(&mut module.source);
-                if self.strip {
-                    module.strip();
+            Program::Bytecode(mut verified) => {
+                drop_folder(verified.source_mut());
+                if !self.strip {
+                    return Ok(Program::Bytecode(verified));
                 }
+                let mut module = verified.into_module();
+                module.strip();
                 loader::verified(module)
             }
             Program::Sds940(mut program) => {

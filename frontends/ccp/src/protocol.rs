@@ -36,7 +36,7 @@ pub const ESCAPE: u8 = 27;
 
 /// The slots of the body.
 pub mod slot {
-    /// The number of the label to start at.
+    /// Above level 0, the number of the label that was called.
     pub const LABEL: u32 = 1;
     /// How many arguments the call has.
     pub const COUNT: u32 = 2;

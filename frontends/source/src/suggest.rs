@@ -6,7 +6,7 @@ const MAX_COMPARED_BYTES: usize = 64;
 /// The candidate that `wrong` is most likely a misspelling of, if any is close.
 ///
 /// Letter case is ignored, and one edit is allowed for every three characters.
-/// Ties go to the first in alphabetical order, so the candidates' order is immaterial.
+/// Ties go to one with the same letters, and then to the first in alphabetical order, so the candidates' order is immaterial.
 pub fn did_you_mean<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     if wrong.len() > MAX_COMPARED_BYTES {
         return None;
@@ -18,8 +18,14 @@ pub fn did_you_mean<'a>(wrong: &str, candidates: impl IntoIterator<Item = &'a st
         .filter(|&candidate| candidate != wrong && candidate.len().abs_diff(wrong.len()) <= allowed)
         .map(|candidate| (strsim::osa_distance(&folded, &candidate.to_lowercase()), candidate))
         .filter(|&(distance, _)| distance <= allowed)
-        .min()
+        .min_by_key(|&(distance, candidate)| (distance, letters(candidate) != letters(wrong), candidate))
         .map(|(_, candidate)| candidate)
+}
+
+fn letters(name: &str) -> Vec<char> {
+    let mut letters: Vec<char> = name.to_lowercase().chars().collect();
+    letters.sort_unstable();
+    letters
 }
 
 #[cfg(test)]

@@ -342,6 +342,8 @@ impl FunctionBuilder {
         self.function.regions.iter_mut().for_each(|region| resolve(&mut region.target));
         self.function.variables.sort_by_key(|variable| variable.start);
         self.function.code = encode(&self.instructions);
+        self.function.lines.shrink_to_fit();
+        self.function.variables.shrink_to_fit();
         self.function
     }
 }

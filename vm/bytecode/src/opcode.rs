@@ -102,21 +102,20 @@ macro_rules! opcodes {
             }
 
             /// What its operands mean.
+            #[inline]
             pub const fn operands(self) -> &'static [Operand] {
                 match self { $(Self::$name => &[$(Operand::$operand),*],)+ }
             }
 
             /// Where control goes after it.
+            #[inline]
             pub const fn flow(self) -> Flow {
                 match self { $(Self::$name => Flow::$flow,)+ }
             }
         }
 
         impl Instruction {
-            /// How many values it takes from the stack. For `closure` this is
-            /// its second operand, which the verifier checks.
-            #[inline]
-            pub const fn pops(self) -> usize {
+            const fn pops_as_tabled(self) -> usize {
                 let ($a, $b) = (self.a as usize, self.b as usize);
                 match self.opcode { $(Opcode::$name => $pops,)+ }
             }
@@ -341,7 +340,29 @@ impl Opcode {
     }
 }
 
+/// For each opcode: how many values it always pops, and how many more for each unit of either operand.
+static POPS: [[u8; 3]; 256] = {
+    let (mut table, mut index) = ([[0; 3]; 256], 0);
+    while index < Opcode::ALL.len() {
+        let opcode = Opcode::ALL[index];
+        let always = Instruction { opcode, a: 0, b: 0 }.pops_as_tabled();
+        let for_a = Instruction { opcode, a: 1, b: 0 }.pops_as_tabled() - always;
+        let for_b = Instruction { opcode, a: 0, b: 1 }.pops_as_tabled() - always;
+        table[opcode as usize] = [always as u8, for_a as u8, for_b as u8];
+        index += 1;
+    }
+    table
+};
+
 impl Instruction {
+    /// How many values it takes from the stack. For `closure` this is its second operand, which the
+    /// verifier checks. It takes no branch, since the exact form asks at every step.
+    #[inline]
+    pub fn pops(self) -> usize {
+        let [always, for_a, for_b] = POPS[self.opcode as usize].map(usize::from);
+        (for_a * self.a as usize + for_b * self.b as usize).saturating_add(always)
+    }
+
     /// The instruction that it may jump to, other than through a table.
     pub fn target(self) -> Option<u32> {
         (self.opcode.operands().first() == Some(&Operand::Target)).then_some(self.a)

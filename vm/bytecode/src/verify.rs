@@ -49,6 +49,11 @@ impl Verified {
         &self.module
     }
 
+    /// Its source, on which nothing that is verified depends.
+    pub fn source_mut(&mut self) -> &mut std::sync::Arc<coreloom_machine::Source> {
+        &mut self.module.source
+    }
+
     /// The module, to be changed and verified again.
     pub fn into_module(self) -> Module {
         self.module

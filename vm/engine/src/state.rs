@@ -124,6 +124,7 @@ impl State {
     }
 
     /// One past the top slot.
+    #[inline]
     pub fn top(&self) -> usize {
         self.base + self.next().1.depth as usize
     }

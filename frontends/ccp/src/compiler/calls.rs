@@ -9,69 +9,77 @@ use crate::names::Declaration;
 use crate::protocol::{MAX_LEVEL, RETURNS, Service, argument_name, slot};
 use crate::syntax::ast::Operand;
 
-/// The most arguments that calls pass.
-#[derive(Default)]
-pub(super) struct Widths {
-    /// To each label that they name.
-    named: HashMap<u32, usize>,
-    /// To a label that a dummy holds.
-    unknown: usize,
+/// The fewest and the most arguments that calls pass: to each label that they name, and to one that a dummy holds.
+pub(super) type Widths = HashMap<Option<u32>, (usize, usize)>;
+
+fn widest((least, most): (usize, usize), other: (usize, usize)) -> (usize, usize) {
+    (least.min(other.0), most.max(other.1))
+}
+
+/// Where the prologue sends a call.
+pub(super) struct Beginnings {
+    /// For each label.
+    calls: Vec<Label>,
+    overflow: Label,
+    undefined: Label,
+    no_function: Label,
 }
 
 impl Compiler<'_> {
-    /// Keeps the caller's predicacy and opens the call's block. Above level 0 it goes to the label it gives.
-    pub(super) fn prologue(&mut self) -> Label {
-        let [opened, calling] = [(); 2].map(|()| self.code.label());
-        self.code.op(Opcode::True);
-        self.code.jump_on(true, opened);
-        self.code.op(Opcode::False);
-        self.code.op1(Opcode::StoreLocal, slot::PREDICACY);
-        self.code.op(Opcode::True);
-        self.code.op(Opcode::SetPredicacy);
-        self.code.place(opened);
-        self.code.op(Opcode::EnterBlock);
-        self.compare_slot(slot::LEVEL, Opcode::Greater, 0);
-        self.code.jump(Opcode::JumpIf, calling);
-        self.code.op1(Opcode::LoadLocal, slot::LABEL);
-        self.code.place(self.dispatch);
-        self.code.switch(&self.places);
-        calling
-    }
-
-    /// The code that no statement has: where labels of no statement lead, and how each function begins.
-    pub(super) fn epilogue(&mut self, calling: Label) {
-        for number in 0..RETURNS.len() {
-            self.code.place(self.places[number]);
-            self.leave_function(number);
-        }
-        let (labels, undefined) = (&self.names.labels, self.code.label());
-        for (&place, _) in self.places.iter().zip(labels).filter(|(_, label)| !label.is_defined) {
-            self.code.place(place);
-        }
-        self.code.place(undefined);
-        self.leave_by(Service::CompileError);
-
-        let no_function = self.code.label();
-        let beginnings: Vec<Label> = labels
-            .iter()
+    /// Keeps the caller's predicacy and goes to where a call of each label begins. At level 0 it is given
+    /// the number of a place less their count, which is no call's, and goes to that place.
+    pub(super) fn prologue(&mut self) -> Beginnings {
+        let [kept, overflow, undefined, no_function] = [(); 4].map(|()| self.code.label());
+        let calls: Vec<Label> = (self.names.labels.iter())
             .map(|label| match label.declaration {
                 _ if !label.is_defined => undefined,
                 Some(_) => self.code.label(),
                 None => no_function,
             })
             .collect();
-        self.code.place(calling);
-        self.compare_slot(slot::LEVEL, Opcode::LessEqual, MAX_LEVEL);
-        self.require(Service::StackOverflow);
+        self.code.op(Opcode::True);
+        self.code.jump_on(true, kept);
+        self.code.op(Opcode::False);
+        self.code.op1(Opcode::StoreLocal, slot::PREDICACY);
+        self.code.op(Opcode::True);
+        self.code.op(Opcode::SetPredicacy);
+        self.code.place(kept);
+        self.compare_slot(slot::LEVEL, Opcode::Greater, MAX_LEVEL);
+        self.code.jump(Opcode::JumpIf, overflow);
         self.code.op1(Opcode::LoadLocal, slot::LABEL);
-        self.code.switch(&beginnings);
-        self.code.place(no_function);
-        self.leave_by(Service::NotAFunction);
-        for (number, label) in labels.iter().enumerate().filter(|(_, label)| label.is_defined) {
-            if let Some(declaration) = &label.declaration {
-                self.code.place(beginnings[number]);
+        self.code.switch(&calls);
+        self.code.op(Opcode::EnterBlock);
+        self.code.op1(Opcode::LoadLocal, slot::LABEL);
+        self.code.op1(Opcode::Whole, self.places.len() as u32);
+        self.code.op(Opcode::Add);
+        self.code.place(self.dispatch);
+        self.code.switch(&self.places);
+        Beginnings { calls, overflow, undefined, no_function }
+    }
+
+    /// The code that no statement has: where labels of no statement lead, and how each function begins.
+    pub(super) fn epilogue(&mut self, Beginnings { calls, overflow, undefined, no_function }: Beginnings) {
+        for number in 0..RETURNS.len() {
+            self.code.place(self.places[number]);
+            self.leave_function(number);
+        }
+        for (number, label) in self.names.labels.iter().enumerate() {
+            if !label.is_defined {
+                self.code.place(self.places[number]);
+                self.leave_by(Service::CompileError);
+            } else if let Some(declaration) = &label.declaration {
+                self.code.place(calls[number]);
                 self.begin_function(number as u32, declaration);
             }
+        }
+        let refusals = [
+            (overflow, Service::StackOverflow),
+            (undefined, Service::CompileError),
+            (no_function, Service::NotAFunction),
+        ];
+        for (place, error) in refusals {
+            self.code.place(place);
+            self.leave_by(error);
         }
     }
 
@@ -82,17 +90,21 @@ impl Compiler<'_> {
     }
 
     fn begin_function(&mut self, number: u32, Declaration { dummy, locals }: &Declaration) {
+        self.code.op(Opcode::EnterBlock);
+        self.code.op1(Opcode::LoadLocal, slot::COUNT);
+        self.bind(&argument_name(dummy, 0));
         for local in locals {
             self.code.op(Opcode::Undefined);
             self.bind(self.names.spelling(local));
         }
-        self.code.op1(Opcode::LoadLocal, slot::COUNT);
-        self.bind(&argument_name(dummy, 0));
         let place = self.places[number as usize];
-        let width = self.widths.named.get(&number).copied().unwrap_or(0).max(self.widths.unknown);
-        for index in 0..width {
-            self.compare_slot(slot::COUNT, Opcode::LessEqual, index as u32);
-            self.code.jump(Opcode::JumpIf, place);
+        let widths = [Some(number), None].into_iter().filter_map(|callee| self.widths.get(&callee).copied());
+        let (least, most) = widths.reduce(widest).unwrap_or_default();
+        for index in 0..most {
+            if index >= least {
+                self.compare_slot(slot::COUNT, Opcode::LessEqual, index as u32);
+                self.code.jump(Opcode::JumpIf, place);
+            }
             self.code.op1(Opcode::LoadGlobal, self.carriers[index]);
             self.bind(&argument_name(dummy, index + 1));
         }
@@ -185,15 +197,14 @@ impl Compiler<'_> {
     }
 
     fn callee(&mut self, label: &Operand, count: usize) {
-        let width = if let Some(number) = self.named(label) {
+        if let Some(number) = self.named(label) {
             self.code.op1(Opcode::Whole, number);
-            self.widths.named.entry(number).or_default()
         } else {
             self.operand(label);
             self.import(Service::Number, 1);
-            &mut self.widths.unknown
-        };
-        *width = count.max(*width);
+        }
+        let width = self.widths.entry(self.named(label)).or_insert((count, count));
+        *width = widest(*width, (count, count));
     }
 
     /// No operand makes a call, so the carriers keep their values until they are bound.

@@ -123,7 +123,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn body(&mut self, entries: &[Entry], lines: &LineIndex) {
-        let calling = self.prologue();
+        let beginnings = self.prologue();
         self.code.place(self.places[self.names.labels.len()]);
         for entry in entries {
             match entry {
@@ -143,7 +143,7 @@ impl<'a> Compiler<'a> {
         }
         self.code.at(0, Span::default());
         self.leave_by(Service::End);
-        self.epilogue(calling);
+        self.epilogue(beginnings);
         let body = std::mem::replace(&mut self.code, FunctionBuilder::new("", 0, 0));
         self.module.define_function(self.body, body);
     }
@@ -170,6 +170,8 @@ impl<'a> Compiler<'a> {
         self.code.place(again);
         self.code.op2(Opcode::Closure, self.body, 0);
         self.code.op1(Opcode::LoadLocal, 1);
+        self.code.op1(Opcode::Whole, self.places.len() as u32);
+        self.code.op(Opcode::Subtract);
         self.code.op1(Opcode::Whole, 0);
         self.code.op1(Opcode::Whole, 0);
         self.code.op2(Opcode::Call, 3, 0);

@@ -33,7 +33,7 @@ fn model(cells: &[Cell], start: usize, end: char, opening: &str, closing: &str) 
 fn searches_agree_with_a_model() {
     let mut random = fastrand::Rng::with_seed(1967);
     for _ in 0..150 {
-        let letter = |random: &mut fastrand::Rng| random.choice("aaab\x1B".chars()).unwrap();
+        let letter = |random: &mut fastrand::Rng| random.choice(['a', 'a', 'a', 'b', '\x1B']).unwrap();
         let cells: Vec<Cell> = (0..random.usize(..2500))
             .map(|_| {
                 if random.u8(..40) == 0 {

@@ -56,7 +56,12 @@ pub(crate) fn compile_unit(
     finish(&program, source, symbols, diagnostics)
 }
 
-fn finish(program: &tree::Program, source: &Arc<Source>, symbols: &Symbols, mut diagnostics: Vec<Diagnostic>) -> Compilation {
+fn finish(
+    program: &tree::Program,
+    source: &Arc<Source>,
+    symbols: &Symbols,
+    mut diagnostics: Vec<Diagnostic>,
+) -> Compilation {
     let is_sound = |diagnostics: &[Diagnostic]| !diagnostics.iter().any(Diagnostic::is_error);
     let module = is_sound(&diagnostics).then(|| emit::emit(program, source, symbols, &mut diagnostics));
     diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start);

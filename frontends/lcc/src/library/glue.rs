@@ -116,7 +116,9 @@ impl Writer {
         let function = &FUNCTIONS[number];
         let (values, pointers) = function.body.parameters();
         self.function(kind::PROCEDURE, values + pointers, |module, code| {
-            code.op1(Opcode::Whole, number as u32);
+            if matches!(function.body, Body::Other(..)) {
+                code.op1(Opcode::Whole, number as u32);
+            }
             for slot in 1..=values + pointers {
                 code.op1(Opcode::LoadLocal, slot);
                 if slot <= values {

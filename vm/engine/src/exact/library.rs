@@ -51,10 +51,11 @@ impl Engine {
         place: usize,
         question: impl FnOnce(&mut dyn Runtime, &mut Context<'_>, &[Value]) -> Result<Outcome, Trap>,
     ) -> Result<Outcome, Trap> {
-        let top = self.state.top();
+        let (instruction, shape) = self.state.next();
+        let top = self.state.base + shape.depth as usize;
         self.requests += 1;
         self.operands.clear();
-        self.operands.extend_from_slice(&self.state.stack[top - self.state.next().0.pops()..top]);
+        self.operands.extend_from_slice(&self.state.stack[top - instruction.pops()..top]);
         let mut runtime = self.runtimes[place].take().expect("a library is not entered twice");
         let innermost = self.state.captures.len().checked_sub(1);
         let mut buffer = innermost.map(|_| Vec::new());

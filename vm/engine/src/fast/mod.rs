@@ -106,20 +106,27 @@ impl State {
     /// or the position is near `end`.
     #[inline]
     pub fn run_fast(&mut self, end: u64) {
-        if end - self.position <= RESERVE as u64 {
-            return;
+        if end - self.position > RESERVE as u64 {
+            let pc = self.pc as usize;
+            match self.fast_code().entries[pc] {
+                NO_ENTRY => {}
+                op => self.run_chains(op as usize, end),
+            }
         }
-        let pc = self.pc as usize;
-        let mut op = self.fast_code().entries[pc];
-        while op != NO_ENTRY {
+    }
+
+    fn run_chains(&mut self, mut op: usize, end: u64) {
+        loop {
             let allowed = (end - self.position).min((SLICE + RESERVE) as u64) as i64;
-            let lag = self.fast_code().origins[op as usize].lag;
-            let (stopped, fuel) = registers::enter(self, op as usize, allowed + i64::from(lag) - RESERVE);
+            let lag = self.fast_code().origins[op].lag;
+            let (stopped, fuel) = registers::enter(self, op, allowed + i64::from(lag) - RESERVE);
             let origin = self.fast_code().origins[stopped];
             self.pc = origin.pc;
             self.position += (allowed - (fuel + RESERVE - i64::from(origin.lag))) as u64;
-            let goes_on = fuel < 0 && end - self.position > RESERVE as u64 && !self.is_work_done();
-            op = if goes_on { stopped as u32 } else { NO_ENTRY };
+            if fuel >= 0 || end - self.position <= RESERVE as u64 || self.is_work_done() {
+                return;
+            }
+            op = stopped;
         }
     }
 

@@ -227,12 +227,12 @@ impl<'a> Emitter<'a> {
     /// Attributes the instructions that follow to an operation.
     fn at(&mut self, span: Span) {
         let line = self.line_of(span);
-self.code.at(line, span);
+        self.code.at(line, span);
     }
 
     fn statement(&mut self, span: Span) {
-let line = self.line_of(span);
-self.code.statement(line, span);
+        let line = self.line_of(span);
+        self.code.statement(line, span);
     }
 
     /// Most operations are on the line of the one before.

@@ -2,7 +2,7 @@
 
 use coreloom_source::Diagnostic;
 
-use super::{push_snugly, Parse, Parser};
+use super::{Parse, Parser, push_snugly};
 use crate::syntax::ast::{Command, CommandKind, Condition, Expr, ExprKind, For, ForValues};
 use crate::syntax::token::{Keyword, Kind};
 

@@ -4,7 +4,7 @@
 
 use coreloom_machine::Span;
 
-use super::{push_snugly, Parse, Parser};
+use super::{Parse, Parser, push_snugly};
 use crate::syntax::ast::{BinaryOperator, Chain, Expr, ExprKind, Link, Name, ProductOperator};
 use crate::syntax::token::{Keyword, Kind};
 
@@ -89,7 +89,10 @@ impl Parser<'_> {
         // Most chains have one link, for which a growing list would reserve four.
         let mut rest = Vec::new();
         while let Some(operator) = operator(self.kind()) {
-            push_snugly(&mut rest, Link { operator, span: self.advance(), operand: self.tighter_than(level)? });
+            push_snugly(
+                &mut rest,
+                Link { operator, span: self.advance(), operand: self.tighter_than(level)? },
+            );
         }
         Ok(Chain { first: Box::new(first), rest })
     }

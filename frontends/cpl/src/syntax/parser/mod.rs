@@ -185,8 +185,8 @@ impl<'a> Parser<'a> {
             return Err(self.refuse(error.label(wanted).secondary(self.since(start), given)));
         }
         let mut pairs = Vec::with_capacity(left.len());
-pairs.extend(left.into_iter().zip(values));
-Ok(pairs)
+        pairs.extend(left.into_iter().zip(values));
+        Ok(pairs)
     }
 
     fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {

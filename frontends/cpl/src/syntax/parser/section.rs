@@ -6,7 +6,7 @@ use std::mem;
 use coreloom_machine::Span;
 use coreloom_source::Diagnostic;
 
-use super::{push_snugly, Parse, Parser, Reported};
+use super::{Parse, Parser, Reported, push_snugly};
 use crate::syntax::Symbol;
 use crate::syntax::ast::{Command, CommandKind, Definition, DefinitionKind, Item, Name, Section};
 use crate::syntax::token::{Keyword, Kind};
