@@ -55,6 +55,6 @@ pub fn matches_out_file(kernel: &str, output: &str) -> bool {
     std::fs::read_to_string(kernel_file(kernel, "out")).is_ok_and(|expected| expected == output)
 }
 
-fn kernel_file(kernel: &str, extension: &str) -> PathBuf {
+pub fn kernel_file(kernel: &str, extension: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/kernels").join(kernel).with_extension(extension)
 }

@@ -7,7 +7,7 @@ const OURS: Contender = contender("coreloom", |kernel| command(CORELOOM, &["run"
 
 pub const GROUP: Group = Group {
     name: "lcc",
-    kernels: &["fib", "mandelbrot", "matmul", "queens", "sieve"],
+    kernels: &["collatz", "distance", "fib", "mandelbrot", "matmul", "queens", "quicksort", "sieve", "walk"],
     start_up: Some("one-line"),
     is_elapsed: false,
     ours: OURS,

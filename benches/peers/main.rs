@@ -15,14 +15,25 @@ mod probe;
 mod report;
 mod s360;
 mod sds940;
+mod sizes;
 
 use std::process::ExitCode;
 
 use group::{Contender, Group};
 use measure::{Measurement, is_installed, measure};
 
-const GROUPS: &[Group] =
-    &[cpl::GROUP, lcc::GROUP, lcc::TEXTS, mcl::GROUP, ccp::GROUP, ccp::EXCHANGES, ccp::SEARCHES];
+const GROUPS: &[Group] = &[
+    cpl::GROUP,
+    cpl::NATIVE,
+    sizes::COMPILING,
+    sizes::GROWTH,
+    lcc::GROUP,
+    lcc::TEXTS,
+    mcl::GROUP,
+    ccp::GROUP,
+    ccp::EXCHANGES,
+    ccp::SEARCHES,
+];
 
 /// The best of this many runs is little disturbed by other work on the computer.
 const KERNEL_RUNS: usize = 5;

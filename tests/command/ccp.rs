@@ -28,11 +28,10 @@ fn a_program_is_assembled_and_run() {
 #[test]
 fn failures_start_a_line_and_change_no_file() {
     let folder = check(
-        &[("B", "kept"), ("a b.cpl", "Write['part']; Finish")],
-        ">COPY FILE A TO B.COPY FILE B TO ../C.GO TO 'a b.cpl'.!",
-        "@COPY FILE A TO B.\n? there is no file `A`\n@COPY FILE B TO .\n? the commands are COPY FILE a TO b, \
-         GO TO f, ARPAS, LCC, MCL and CCP\n@.\n? the commands are COPY FILE a TO b, GO TO f, ARPAS, LCC, MCL and \
-         CCP\n@/C.\n? the commands are COPY FILE a TO b, GO TO f, ARPAS, LCC, MCL and CCP\n@GO TO 'a b.cpl'.\npart\n@",
+        &[("B", "kept"), ("a b.cpl", "Write['part']; finish")],
+        ">COPY FILE A TO B.COPY FILE B TO A/C.GO TO 'a b.cpl'.!",
+        "@COPY FILE A TO B.\n? there is no file `A`\n@COPY FILE B TO A/C.\n? `A/C` names no file \
+         of the working folder\n@GO TO 'a b.cpl'.\npart\n@",
     );
     assert_eq!(folder.read("B"), b"kept");
 }

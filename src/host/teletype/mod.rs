@@ -39,7 +39,7 @@ pub struct Teletype {
     station: Box<dyn Station>,
     line: Line,
     deadline: Option<Instant>,
-    /// Whether the station has had its chance since the deadline was set.
+    /// Whether the station has had its chance to end the present listening in time.
     was_polled: bool,
     /// The answer that is due once the output before it has been taken.
     verdict: Option<Reply>,
@@ -83,7 +83,10 @@ impl Teletype {
         let polled = if is_late { Err(Heard::Late) } else { self.station.poll(&mut self.line, until, world) };
         let verdict = match polled {
             Ok(_) if until == Until::Now => None,
-            Ok(holds) => holds.then_some(Reply::Done),
+            Ok(holds) => {
+                self.was_polled = !holds;
+                holds.then_some(Reply::Done)
+            }
             Err(trouble) => {
                 self.line.keys.clear();
                 Some(Reply::Heard(trouble))
