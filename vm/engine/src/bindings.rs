@@ -180,16 +180,16 @@ impl Bindings {
         if reference.0 == binding_reference(low, 0).0 {
             return Some((low, 0));
         }
-        let cell = self.trail.get((low as usize).wrapping_sub(1))?.cell;
+        let cell = self.trail.entry((low as usize).wrapping_sub(1))?.cell;
         (binding_reference(cell, low) == reference).then_some((cell, low))
     }
 
     #[inline(always)]
     pub fn read(&self, words: &[u64], reference: Value) -> Option<Value> {
         let (cell, binding) = self.decode(reference)?;
-        let name = words.get(cell as usize..)?.first_chunk::<3>()?;
+        let name = words.get(cell as usize..cell as usize + 3)?;
         let parked =
-            || self.trail.get((binding as usize).wrapping_sub(1)).map_or(name[2], |saved| saved.parked);
+            || self.trail.entry((binding as usize).wrapping_sub(1)).map_or(name[2], |saved| saved.parked);
         Some(Value(if name[1] == binding.into() { name[0] } else { parked() }))
     }
 

@@ -50,6 +50,12 @@ impl<T: Copy + Default> Pile<T> {
         self.room.get(self.count.wrapping_sub(1))
     }
 
+    /// As `get`, with no path that panics.
+    #[inline(always)]
+    pub fn entry(&self, index: usize) -> Option<&T> {
+        self.room.get(index).filter(|_| index < self.count)
+    }
+
     /// An entry that the caller knows not to be stale.
     #[inline(always)]
     pub fn live(&mut self, index: usize) -> Option<&mut T> {

@@ -9,6 +9,9 @@ use crate::names::Declaration;
 use crate::protocol::{MAX_LEVEL, RETURNS, Service, argument_name, slot};
 use crate::syntax::ast::Operand;
 
+/// Up to so many are found quicker by comparisons than by a switch, whose outcome the processor cannot guess.
+const FEW_FUNCTIONS: usize = 4;
+
 /// The fewest and the most arguments that calls pass: to each label that they name, and to one that a dummy holds.
 pub(super) type Widths = HashMap<Option<u32>, (usize, usize)>;
 
@@ -46,6 +49,13 @@ impl Compiler<'_> {
         self.code.place(kept);
         self.compare_slot(slot::LEVEL, Opcode::Greater, MAX_LEVEL);
         self.code.jump(Opcode::JumpIf, overflow);
+        let functions = (0..).zip(&calls).filter(|(_, call)| ![undefined, no_function].contains(call));
+        if functions.clone().count() <= FEW_FUNCTIONS {
+            for (number, &call) in functions {
+                self.compare_slot(slot::LABEL, Opcode::Equal, number);
+                self.code.jump(Opcode::JumpIf, call);
+            }
+        }
         self.code.op1(Opcode::LoadLocal, slot::LABEL);
         self.code.switch(&calls);
         self.code.op(Opcode::EnterBlock);

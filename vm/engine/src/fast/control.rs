@@ -67,8 +67,7 @@ operation! {
 operation! {
     /// Takes jump `a` of its table.
     Switch<A> |registers| {
-        let entry = natural(registers.read::<A>(registers.op().a)?.as_real()?);
-        Some(registers.jump_through_table(entry.unwrap_or(u64::MAX)))
+        Some(registers.jump_through_table(natural(registers.read::<A>(registers.op().a)?.number())?))
     }
 }
 

@@ -1,14 +1,14 @@
 //! From stack instructions to operations: the walk over a function.
 //!
 //! It keeps the stack of trees, settles it before each effect and join, and
-//! resolves jumps and their fuel. `select` chooses the operations for a tree.
+//! resolves jumps and their fuel. `select` and `compute` choose the operations.
 
 use coreloom_bytecode::{Flow, Instruction, Opcode, Shape};
 
+use super::compute::Operand;
 use super::control::{Bail, CountNext, CountStart, Jump};
 use super::operations::{Closure, EnterAndBind, EnterBlock, LeaveBlock, Move, MovePair, place};
 use super::registers::{Handler, handler_of};
-use super::select::Operand;
 use super::tree::{Forest, MAX_HEIGHT, MAX_OPERANDS, Node, NodeId, Tree};
 use super::{FastCode, MAX_LAG, NO_ENTRY, Op, Origin, signature};
 use crate::code::{Linked, Loaded};

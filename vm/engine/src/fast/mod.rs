@@ -20,6 +20,7 @@
 //! then stops if it is negative. No lag passes [`MAX_LAG`], so the reserve keeps
 //! the fast form from overrunning; the exact form does the last steps.
 
+mod compute;
 mod control;
 mod elements;
 mod lower;
@@ -28,6 +29,7 @@ mod operations;
 mod registers;
 mod select;
 mod tree;
+mod variants;
 
 use registers::Handler;
 
