@@ -8,7 +8,7 @@ use coreloom_image::Program;
 use coreloom_machine::Source;
 use coreloom_s360::services::LOAD_ADDRESS;
 use coreloom_s360::{CARD_BYTES, ebcdic};
-use coreloom_source::{DecodeError, Diagnostic, Severity};
+use coreloom_source::{DecodeError, Diagnostic, Severity, render_place_first};
 
 use super::{Linking, SourceFile};
 use crate::failure::{Failure, Status};
@@ -60,7 +60,7 @@ impl Objects {
         let assembly = coreloom_bal::assemble(source, &|name, kind| member(folder, name, kind), is_listed);
         for report in &assembly.reports {
             self.messages +=
-                &coreloom_source::render(&report.source, &report.diagnostics, messages::colour());
+                &render_place_first(&report.source, &report.diagnostics, messages::colour());
         }
         if is_listed {
             let gap = if self.listing.is_empty() { "" } else { "\n" };
@@ -156,7 +156,7 @@ fn link_messages(errors: &[LinkError], severity: Severity) -> String {
     let text = |LinkError { file, place, message, help }: &LinkError| match place {
         Some((source, span)) => {
             let diagnostic = Diagnostic { severity, ..Diagnostic::error(*span, message) };
-            coreloom_source::render(
+            render_place_first(
                 source,
                 &[help.iter().fold(diagnostic, Diagnostic::help)],
                 messages::colour(),

@@ -36,7 +36,7 @@ fn sources_and_decks_are_linked() {
 #[test]
 fn an_undefined_external_name_stops_only_a_link() {
     let folder = folder();
-    folder.run("main.bal").says(2, &["error: the external name `GREET`", "main.bal:2:7"]);
+    folder.run("main.bal").says(2, &["main.bal:2: error: the external name `GREET`"]);
     folder.run("check main.bal").says(0, &["warning: the external name `GREET`"]);
     folder.run("build main.bal --deck main.obj").prints("");
     folder.run("main.obj").says(2, &["error: main.obj: the external name `GREET`"]);
@@ -66,7 +66,7 @@ fn a_listing_is_written_even_with_errors() {
     folder.run("greet.bal --listing a.lst").prints("HELLO\n");
     assert!(text(&folder, "a.lst").contains("1=  WTO 'HELLO'"));
     folder.write("words.cpy", " FROB\n");
-    folder.run("build greet.bal --listing a.lst").says(2, &["words.cpy:1:2"]);
+    folder.run("build greet.bal --listing a.lst").says(2, &["words.cpy:1: error: `FROB`"]);
     assert!(text(&folder, "a.lst").contains("*** ERROR: `FROB`"));
 }
 

@@ -37,13 +37,18 @@ fn a_program_check_tells_its_code_line_instruction_and_operands() {
             &["a.bal:7: ABEND S0C8", "R3 = 7FFFFFFF (2147483647)"],
         ),
         ("SR 14,14; BR 14", &["a.bal:5: ABEND S0C1", "the last branch was"]),
-        ("ST 1,8", &["ABEND S0C4: protection"]),
+        ("B ON; ON: LR 1,2", &["a.bal:5: ABEND S0C1", "is its return missing?"]),
         ("EX 0,I; I: DR 2,4", &["ABEND S0C9", "executes 1D24"]),
         ("BAL 9,SUB; BR 14; SUB: SSM 0", &["ABEND S0C2", "called from MAIN, at a.bal:4"]),
     ];
     for (statements, parts) in cases {
         folder_with(statements).run("a.bal").says(1, parts);
     }
+}
+
+#[test]
+fn a_store_without_a_base_register_harms_nothing() {
+    folder_with("MVC 0(2),=C'OK'; XC 4095(256),4095; XPRNT 0,2; BR 14").run("a.bal").prints("OK\n");
 }
 
 #[test]

@@ -108,6 +108,12 @@ pub fn open_brackets(text: &str) -> isize {
     unquoted(text).map(|(_, byte)| isize::from(byte == b'(') - isize::from(byte == b')')).sum()
 }
 
+/// The quote and the brackets that would close all that `text` leaves open.
+pub fn closers(text: &str) -> String {
+    let is_in_string = unquoted(&format!("{text} ")).all(|(index, _)| index < text.len());
+    "'".repeat(is_in_string.into()) + &")".repeat(open_brackets(text).try_into().unwrap_or(0))
+}
+
 /// What is inside, if one pair of brackets holds all of `text`.
 pub fn unwrapped(text: &str) -> Option<&str> {
     let inside = text.strip_prefix('(')?.strip_suffix(')')?;

@@ -15,6 +15,6 @@ pub use decode::{DecodeError, MAX_SOURCE_BYTES, decode};
 pub use diagnostic::{Diagnostic, Help, Label, Severity};
 pub use excerpt::printable;
 pub use lines::LineIndex;
-pub use render::{MAX_SHOWN, render, render_fault};
+pub use render::{MAX_SHOWN, render, render_fault, render_place_first};
 pub use stack::with_stack;
 pub use suggest::did_you_mean;

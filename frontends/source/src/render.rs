@@ -16,17 +16,33 @@ pub const MAX_SHOWN: usize = 50;
 
 /// Shows each diagnostic with its source line, in the order given.
 pub fn render(source: &Source, diagnostics: &[Diagnostic], colour: bool) -> String {
+    render_with(source, diagnostics, colour, Place::UnderMessage)
+}
+
+/// As [`render`], but each report opens with `FILE:LINE: `, as an assembler's messages do.
+pub fn render_place_first(source: &Source, diagnostics: &[Diagnostic], colour: bool) -> String {
+    render_with(source, diagnostics, colour, Place::First)
+}
+
+/// Where a report names its file and line.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    UnderMessage,
+    First,
+}
+
+fn render_with(source: &Source, diagnostics: &[Diagnostic], colour: bool, place: Place) -> String {
     if diagnostics.is_empty() {
         return String::new();
     }
-    let file = File::new(source);
+    let file = File::new(source, place);
     let (mut errors, mut warnings) = (0, 0);
     let mut reports = Vec::new();
     for diagnostic in diagnostics {
         let count = if diagnostic.is_error() { &mut errors } else { &mut warnings };
         *count += 1;
         if *count <= MAX_SHOWN {
-            reports.push(draw(&file.report(diagnostic), colour));
+            reports.push(file.opening(diagnostic) + &draw(&file.report(diagnostic), colour));
         }
     }
     let hidden = diagnostics.len() - reports.len();
@@ -57,7 +73,7 @@ fn draw(report: &[Group<'_>], colour: bool) -> String {
 
 /// The line number is believed before the span, which may be absent or damaged.
 fn with_location<'a>(group: Group<'a>, location: &'a Location) -> Vec<Group<'a>> {
-    let file = File::new(&location.source);
+    let file = File::new(&location.source, Place::UnderMessage);
     let Some(line) = file.lines.span(location.line).filter(|line| line.start < line.end) else {
         return vec![group.element(Origin::path(file.name).line(location.line as usize))];
     };
@@ -96,11 +112,19 @@ struct File<'a> {
     name: String,
     text: &'a str,
     lines: LineIndex,
+    place: Place,
 }
 
 impl<'a> File<'a> {
-    fn new(source: &'a Source) -> Self {
-        Self { name: printable(&source.name), text: &source.text, lines: LineIndex::new(&source.text) }
+    fn new(source: &'a Source, place: Place) -> Self {
+        Self { name: printable(&source.name), text: &source.text, lines: LineIndex::new(&source.text), place }
+    }
+
+    fn opening(&self, diagnostic: &Diagnostic) -> String {
+        match self.place {
+            Place::UnderMessage => String::new(),
+            Place::First => format!("{}:{}: ", self.name, self.excerpt(diagnostic.primary.span).line),
+        }
     }
 
     fn excerpt(&self, span: Span) -> Excerpt<'a> {
@@ -150,7 +174,7 @@ impl<'a> File<'a> {
         let excerpt = self.excerpt(primary.span);
         let (near, far): (Vec<_>, Vec<_>) =
             secondary.iter().partition(|label| excerpt.holds(label.span.start));
-        if !excerpt.starts_its_line() {
+        if self.place == Place::UnderMessage && !excerpt.starts_its_line() {
             let column = excerpt.column(primary.span.start);
             report
                 .push(group.element(Origin::path(self.name.clone()).line(excerpt.line).char_column(column)));
@@ -177,9 +201,10 @@ impl<'a> File<'a> {
         kind: AnnotationKind,
         label: &Label,
     ) -> Snippet<'a, Annotation<'a>> {
+        let has_path = self.place == Place::UnderMessage && excerpt.starts_its_line();
         Snippet::source(excerpt.text())
             .line_start(excerpt.line)
-            .path(excerpt.starts_its_line().then(|| self.name.clone()))
+            .path(has_path.then(|| self.name.clone()))
             .annotation(annotation(excerpt, kind, label))
     }
 }

@@ -43,7 +43,7 @@ impl Probe {
     pub fn load(&mut self, registers: &Registers, runs: &[(u32, Vec<u8>)]) {
         let mut cpu = Cpu::new(self.0.cpu.model);
         let (condition, program_mask) = (registers.condition & 3, registers.program_mask & 15);
-        cpu.psw = Psw { condition, program_mask, ..Psw::problem(0, wrap(registers.address)) };
+        cpu.psw = Psw { condition, program_mask, ..Psw::problem(wrap(registers.address)) };
         cpu.general[..16].copy_from_slice(&registers.general);
         cpu.floating = std::array::from_fn(|number| registers.floating[number / 2]);
         self.0.reset(cpu);

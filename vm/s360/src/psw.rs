@@ -25,9 +25,9 @@ pub struct Psw {
 }
 
 impl Psw {
-    /// The problem state, with every interruption masked.
-    pub fn problem(key: u8, address: u32) -> Self {
-        Self { key, state: PROBLEM, address, ..Self::default() }
+    /// The problem state, with key 0 and every interruption masked.
+    pub fn problem(address: u32) -> Self {
+        Self { state: PROBLEM, address, ..Self::default() }
     }
 
     pub fn from_bits(bits: u64) -> Self {

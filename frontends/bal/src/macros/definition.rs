@@ -69,6 +69,13 @@ pub struct Macro {
 }
 
 impl Macro {
+    /// If it does not, what follows its name in a call is a remark.
+    pub fn takes_operands(&self) -> bool {
+        !self.positional.is_empty()
+            || !self.keywords.is_empty()
+            || self.body.cards.iter().any(|card| card.operands.contains("&SYSLIST"))
+    }
+
     /// `cards` go from MACRO to MEND.
     pub fn new(cards: &[Rc<Card>], is_built_in: bool) -> Result<Self> {
         let index = (1..cards.len() - 1).find(|&index| !cards[index].is_comment());

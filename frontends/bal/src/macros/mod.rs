@@ -152,7 +152,10 @@ impl Expander<'_, '_> {
         }
         let operation = match self.meaning(&written)? {
             Meaning::Macro(called) => {
-                let operands = self.balanced(&card.operands, true, origin);
+                let mut operands = self.balanced(&card.operands, true, origin);
+                if called.is_built_in && !self.frame.is_built_in && called.takes_operands() {
+                    operands = self.closed(&operands, origin).into();
+                }
                 return self.call(&called, name, &operands, origin);
             }
             Meaning::Operation(operation) => operation,
@@ -189,6 +192,19 @@ impl Expander<'_, '_> {
         };
         self.session.reporter.warning(origin, Problem::new(message).at(operands));
         mended
+    }
+
+    /// Reports a string or bracket that is left open. It is closed, so that no other error follows from it.
+    fn closed(&mut self, operands: &str, origin: &Origin) -> String {
+        let closers = text::closers(operands);
+        let problem = match closers.bytes().next() {
+            None => return operands.to_owned(),
+            Some(b')') => Problem::new("a `)` is missing").help("a blank ends the operands, and what follows it is a remark"),
+            Some(_) => Problem::new("this string has no closing quote"),
+        };
+        let operands = operands.trim_end();
+        self.session.reporter.error(origin, problem.at(operands));
+        operands.to_owned() + &closers
     }
 
     fn meaning(&mut self, operation: &str) -> Result<Meaning> {

@@ -1,8 +1,8 @@
 //! A program under an operating system whose services are done in Rust.
 //!
 //! ```text
-//! 000000  the system's, protected; it ends with the SVC 3 that R14 addresses
-//! 001000  the first save area, the parameter list, and the parameters
+//! 000000  unused, as far as an address without a base register reaches
+//! 002000  the SVC 3 that R14 addresses, the first save area, the parameter list, and the parameters
 //! 010000  the program, then the storage that GETMAIN gives out
 //! ```
 
@@ -18,16 +18,13 @@ use crate::machine::world::{Result, World};
 use crate::processor::{Cpu, Operands, Processor};
 use crate::psw::Psw;
 use crate::services::{self, LOAD_ADDRESS};
-use crate::storage::{Field, wrap};
-use crate::{Exception, Program, STORAGE_BYTES, ebcdic};
+use crate::storage::wrap;
+use crate::{Exception, Program, ebcdic};
 
-/// As far as an address without a base register reaches, so that a store through none is caught.
-const PROTECTED_BYTES: u32 = 0x1000;
-/// Where a program returns to.
-pub const EXIT_ADDRESS: u32 = PROTECTED_BYTES - 2;
-const SAVE_AREA: u32 = PROTECTED_BYTES;
+/// Where a program returns to. A store through a base register that was never set cannot reach it.
+pub const EXIT_ADDRESS: u32 = 0x2000;
+const SAVE_AREA: u32 = EXIT_ADDRESS + 8;
 const PARAMETER_LIST: u32 = SAVE_AREA + 72;
-const PROGRAM_KEY: u8 = 8;
 /// On the last address of a parameter list.
 const LAST: u32 = 1 << 31;
 /// The most that a signed halfword can count, which bounds every text and record.
@@ -58,7 +55,6 @@ impl Hosted {
         if text.len() > MAX_RECORD as usize {
             return Err(format!("the arguments are longer than {MAX_RECORD} characters"));
         }
-        processor.set_keys(Field::new(PROTECTED_BYTES, STORAGE_BYTES - PROTECTED_BYTES), PROGRAM_KEY << 4);
         processor
             .write(EXIT_ADDRESS, &[Operation::Svc.instruction().opcode(), services::EXIT])
             .map_err(too_large)?;
@@ -100,7 +96,7 @@ impl Hosted {
             processor.write(address, parameter).map_err(too_large)?;
             free += parameter.len().next_multiple_of(8);
         }
-        processor.load_psw(Psw::problem(PROGRAM_KEY, entry));
+        processor.load_psw(Psw::problem(entry));
         processor.cpu = Cpu { psw: processor.cpu.psw, ..Cpu::new(processor.cpu.model) };
         let list = if parameters.is_empty() { 0 } else { PARAMETER_LIST };
         for (register, value) in [(1, list), (13, SAVE_AREA), (14, EXIT_ADDRESS), (15, entry)] {

@@ -1,6 +1,6 @@
 //! How an abnormal end is told: the completion code, the place, and what the instruction worked on.
 
-use coreloom_machine::{Backtrace, Fault, Frame, Inspect, Report};
+use coreloom_machine::{Backtrace, Fault, Frame, Inspect, Location, Report};
 
 use super::world::Trouble;
 use super::{System, System360};
@@ -25,7 +25,7 @@ impl System360 {
         };
         let backtrace = Backtrace::new(self.depth(), |index| self.frame(index));
         let (address, last_branch) = (self.core.cpu.psw.address, self.core.cpu.last_branch);
-        let location = self.program.location(address).or_else(|| self.program.location(last_branch));
+        let location = self.program.location(address).or_else(|| self.overrun()).or_else(|| self.program.location(last_branch));
         let place =
             location.as_ref().map_or_else(|| self.surroundings.options.name.clone(), ToString::to_string);
         let statement = location.and_then(|location| {
@@ -39,6 +39,12 @@ impl System360 {
         lines.extend(call_lines(&backtrace));
         let message = [title].into_iter().chain(details).collect::<Vec<_>>().join("\n  ");
         Fault { message, backtrace, report: Some(Report { text: lines.join("\n"), status: 1 }) }
+    }
+
+    /// The statement that ends just where the PSW points, if none begins there.
+    fn overrun(&self) -> Option<Location> {
+        let address = self.core.cpu.psw.address;
+        self.program.location(address.checked_sub(1)?).filter(|_| self.program.line(address).is_none())
     }
 
     fn instruction_at(&self, address: u32) -> String {
@@ -88,11 +94,11 @@ impl System360 {
             {
                 "this is data, not an instruction"
             }
+            (Exception::Operation, _) if self.overrun().is_some() => {
+                "the program has run on past this statement: is its return missing?"
+            }
             (Exception::Operation, Some(_)) if is_strict => {
                 "a System/360 does not have this instruction (--strict)"
-            }
-            (Exception::Protection, _) if self.core.cpu.model.is_hosted => {
-                "the first 4096 bytes are the system's: is a base register not set?"
             }
             (Exception::Specification, _) if !psw.address.is_multiple_of(2) => {
                 "an instruction needs an even address"
