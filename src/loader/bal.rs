@@ -59,8 +59,7 @@ impl Objects {
     fn add_source(&mut self, source: &Arc<Source>, folder: &Path, is_listed: bool) {
         let assembly = coreloom_bal::assemble(source, &|name, kind| member(folder, name, kind), is_listed);
         for report in &assembly.reports {
-            self.messages +=
-                &render_place_first(&report.source, &report.diagnostics, messages::colour());
+            self.messages += &render_place_first(&report.source, &report.diagnostics, messages::colour());
         }
         if is_listed {
             let gap = if self.listing.is_empty() { "" } else { "\n" };
@@ -156,11 +155,7 @@ fn link_messages(errors: &[LinkError], severity: Severity) -> String {
     let text = |LinkError { file, place, message, help }: &LinkError| match place {
         Some((source, span)) => {
             let diagnostic = Diagnostic { severity, ..Diagnostic::error(*span, message) };
-            render_place_first(
-                source,
-                &[help.iter().fold(diagnostic, Diagnostic::help)],
-                messages::colour(),
-            )
+            render_place_first(source, &[help.iter().fold(diagnostic, Diagnostic::help)], messages::colour())
         }
         None => {
             let line = if severity == Severity::Error { messages::error } else { messages::warning };

@@ -199,7 +199,8 @@ impl Expander<'_, '_> {
         let closers = text::closers(operands);
         let problem = match closers.bytes().next() {
             None => return operands.to_owned(),
-            Some(b')') => Problem::new("a `)` is missing").help("a blank ends the operands, and what follows it is a remark"),
+            Some(b')') => Problem::new("a `)` is missing")
+                .help("a blank ends the operands, and what follows it is a remark"),
             Some(_) => Problem::new("this string has no closing quote"),
         };
         let operands = operands.trim_end();

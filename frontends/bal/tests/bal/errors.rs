@@ -86,7 +86,12 @@ fn only_a_last_bracket_is_put_right() {
 fn what_a_call_leaves_open_is_one_error() {
     check_messages(
         " USING *,1; WTO 'A; SAVE (14,12; IF (CR,1,EQ,2; ELSE it's (odd; ENDIF; IF (Z)AND(P); ENDIF",
-        &["2: this string has no closing", "3: a `)` is missing", "4: a `)` is missing", "7: `((Z)AND(P))` is not a"],
+        &[
+            "2: this string has no closing",
+            "3: a `)` is missing",
+            "4: a `)` is missing",
+            "7: `((Z)AND(P))` is not a",
+        ],
     );
 }
 

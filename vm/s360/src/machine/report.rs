@@ -25,7 +25,11 @@ impl System360 {
         };
         let backtrace = Backtrace::new(self.depth(), |index| self.frame(index));
         let (address, last_branch) = (self.core.cpu.psw.address, self.core.cpu.last_branch);
-        let location = self.program.location(address).or_else(|| self.overrun()).or_else(|| self.program.location(last_branch));
+        let location = self
+            .program
+            .location(address)
+            .or_else(|| self.overrun())
+            .or_else(|| self.program.location(last_branch));
         let place =
             location.as_ref().map_or_else(|| self.surroundings.options.name.clone(), ToString::to_string);
         let statement = location.and_then(|location| {
