@@ -11,8 +11,8 @@ use crate::motion::{Motion, Outcome};
 use crate::points::{Hit, Points, Saved};
 use crate::time::Timeline;
 use crate::{
-    Breakpoint, CommandHelp, Completion, Message, Program, Progress, Reason, Settings, Shown, State, Text,
-    view,
+    Breakpoint, CommandHelp, Completion, Message, Program, Progress, Reason, Settings, Shown, State, Target,
+    Text, view,
 };
 
 /// How long one advance works: less than a frame of the screen.
@@ -36,7 +36,8 @@ pub struct Debugger {
     motion: Option<Motion>,
     last_motion: Option<String>,
     last_display: u32,
-    revision: u64,
+    announces_stops: bool,
+    pub(crate) revision: u64,
 }
 
 impl Debugger {
@@ -60,6 +61,7 @@ impl Debugger {
             motion: None,
             last_motion: None,
             last_display: 0,
+            announces_stops: true,
             revision: 0,
         })
     }
@@ -67,9 +69,18 @@ impl Debugger {
     /// Obeys one command, which may begin a motion. A blank line or `#` comment does nothing.
     /// A pending motion is interrupted first, unless the command is `help`.
     pub fn execute(&mut self, line: &str) {
+        let done = self.obey(line);
+        self.messages.extend(done.err().map(Message::error));
+    }
+
+    /// As [`execute`](Self::execute), but gives its error instead of saying it.
+    ///
+    /// # Errors
+    /// Why the command changed nothing.
+    pub fn obey(&mut self, line: &str) -> Result<(), String> {
         let line = line.trim();
         if line.is_empty() || line.starts_with('#') {
-            return;
+            return Ok(());
         }
         self.revision += 1;
         let done = commands::parse(line).and_then(|(command, arguments)| {
@@ -79,8 +90,13 @@ impl Debugger {
             self.last_motion = command.repeats.then(|| line.to_owned());
             command.obey(self, arguments)
         });
-        self.messages.extend(done.err().map(Message::error));
         self.report_loss();
+        done
+    }
+
+    /// Says no more where a motion ended, for a front end that shows it in its own way.
+    pub fn announce_no_stops(&mut self) {
+        self.announces_stops = false;
     }
 
     /// What an empty line does at the screen: the last command again, if it was a motion.
@@ -155,6 +171,7 @@ impl Debugger {
         let place = view::stopping_place(self.machine());
         self.state = state;
         match &self.state {
+            _ if !self.announces_stops => {}
             State::Exited(status) => self.say(format!("exited with status {status}")),
             State::Faulted(fault) => {
                 let place = fault.location().map_or(place, Location::to_string);
@@ -306,8 +323,33 @@ impl Debugger {
     pub fn toggle_breakpoint(&mut self, file: &str, line: u32) {
         let done = self.toggle_line(file, line);
         self.messages.extend(done.err().map(Message::error));
-        if let Some(Motion::Forward(forward)) = &mut self.motion {
-            forward.disarm();
+        self.notice_breakpoints();
+    }
+
+    /// Sets a breakpoint or watch, and says nothing. A pending motion goes on.
+    ///
+    /// A place that is given a `message` prints it, with the value of each `{EXPRESSION}`, and does not stop.
+    ///
+    /// # Errors
+    /// If the target means nothing in this program.
+    pub fn add_breakpoint(
+        &mut self,
+        target: &Target,
+        condition: Option<String>,
+        message: Option<String>,
+    ) -> Result<Breakpoint, String> {
+        self.add_target(target, condition, message).inspect(|_| self.notice_breakpoints())
+    }
+
+    /// Deletes the one with this number, if there is one, and says nothing. A pending motion goes on.
+    pub fn remove_breakpoint(&mut self, number: u32) {
+        self.points.remove(&[number]);
+        self.notice_breakpoints();
+    }
+
+    fn notice_breakpoints(&mut self) {
+        if let Some(motion) = &mut self.motion {
+            motion.disarm();
         }
         self.revision += 1;
     }

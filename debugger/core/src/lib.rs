@@ -19,5 +19,5 @@ pub use debugger::Debugger;
 pub use program::{Program, Settings};
 pub use status::{
     Breakpoint, BreakpointKind, Channel, CommandHelp, Completion, Message, Progress, Reason, Shown, State,
-    Text,
+    Target, Text,
 };

@@ -131,6 +131,27 @@ pub struct Breakpoint {
     pub hits: u64,
 }
 
+/// What a front end sets a [`Breakpoint`] on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Target {
+    /// A line of a source, which need not be loaded yet.
+    Line {
+        /// The source's name.
+        file: String,
+        /// Counted from 1.
+        line: u32,
+    },
+    /// Any place, as `break` takes it.
+    Place(String),
+    /// The changes of a value.
+    Value {
+        /// The index of the frame whose names it uses.
+        frame: usize,
+        /// In that frame's language.
+        expression: String,
+    },
+}
+
 /// What a [`Breakpoint`] does.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum BreakpointKind {
@@ -138,7 +159,7 @@ pub enum BreakpointKind {
     Break,
     /// Stops once, and is deleted.
     Temporary,
-    /// Prints this expression, and goes on.
+    /// Prints this expression or message, and goes on.
     Log(String),
     /// Stops when its expression changes.
     Watch,

@@ -72,10 +72,15 @@ pub(crate) fn watched(machine: &mut dyn Inspect, watch: &Watch) -> Result<Item, 
     value(machine, frame.ok_or("its call is not active")?, &watch.expression)
 }
 
-/// `x = 5`, or why there is no value.
-pub(crate) fn equation(text: &str, value: &Result<Item, String>) -> String {
+/// A value, or why there is none.
+pub(crate) fn value_text(value: &Result<Item, String>) -> String {
     match value {
-        Ok(item) => format!("{text} = {}", item.value),
-        Err(error) => format!("{text} = <{error}>"),
+        Ok(item) => item.value.clone(),
+        Err(error) => format!("<{error}>"),
     }
+}
+
+/// Such as `x = 5`.
+pub(crate) fn equation(text: &str, value: &Result<Item, String>) -> String {
+    format!("{text} = {}", value_text(value))
 }

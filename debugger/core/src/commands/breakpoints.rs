@@ -1,10 +1,10 @@
 //! The commands that set, change and list breakpoints.
 
-use coreloom_machine::{Location, Site, Watch};
+use coreloom_machine::Watch;
 
 use super::{Done, first_word, is_in_name, numbers};
 use crate::points::{Action, Definition, Place, Scope};
-use crate::{Breakpoint, BreakpointKind, Debugger, view};
+use crate::{Breakpoint, BreakpointKind, Debugger, Target, view};
 
 /// Splits `SUBJECT if CONDITION`, whose subject may be empty.
 fn split_condition(text: &str) -> Result<(&str, Option<String>), String> {
@@ -26,7 +26,7 @@ fn headline(point: &Breakpoint) -> String {
     match &point.kind {
         BreakpointKind::Break => format!("breakpoint {number} at {place}{condition}"),
         BreakpointKind::Temporary => format!("temporary breakpoint {number} at {place}{condition}"),
-        BreakpointKind::Log(expression) => format!("log {number} at {place}: {expression}"),
+        BreakpointKind::Log(expression) => format!("log {number} at {place}: {expression}{condition}"),
         BreakpointKind::Watch => format!("watchpoint {number}: {subject}{condition}"),
     }
 }
@@ -42,14 +42,42 @@ impl Debugger {
         }
     }
 
-    fn add(&mut self, action: Action, condition: Option<String>, watch: Option<Watch>) -> Done {
+    fn add_quietly(
+        &mut self,
+        action: Action,
+        condition: Option<String>,
+        watch: Option<Watch>,
+    ) -> Result<Breakpoint, String> {
         let machine = &*self.timeline.machine;
-        let site: Option<Site> =
-            action.place().map(|place| place.resolve(machine)).transpose()?.map(|(site, _)| site);
-        let point =
-            self.points.add(Definition { action, condition, enabled: true }, site, watch).describe(machine);
+        let site = action.place().map(|place| place.resolve(machine)).transpose()?.map(|(site, _)| site);
+        Ok(self.points.add(Definition { action, condition, enabled: true }, site, watch).describe(machine))
+    }
+
+    fn add(&mut self, action: Action, condition: Option<String>, watch: Option<Watch>) -> Done {
+        let point = self.add_quietly(action, condition, watch)?;
         self.say(headline(&point));
         Ok(())
+    }
+
+    pub(crate) fn add_target(
+        &mut self,
+        target: &Target,
+        condition: Option<String>,
+        message: Option<String>,
+    ) -> Result<Breakpoint, String> {
+        let place = match target {
+            Target::Line { file, line } => Place::line(self.machine(), file, *line),
+            Target::Place(text) => self.place(text)?,
+            Target::Value { frame, expression } => {
+                let (action, watch) = self.watch_action(*frame, expression)?;
+                return self.add_quietly(action, condition, watch);
+            }
+        };
+        let action = match message {
+            Some(text) => Action::Message { place, text },
+            None => Action::Break { place, temporary: false },
+        };
+        self.add_quietly(action, condition, None)
     }
 
     pub(super) fn set_breakpoint(&mut self, text: &str, temporary: bool) -> Done {
@@ -67,15 +95,20 @@ impl Debugger {
 
     pub(super) fn set_watch(&mut self, text: &str) -> Done {
         let (text, condition) = split_condition(text)?;
-        let (watch, scope) = match view::compile_watch(&mut *self.timeline.machine, self.selected, text) {
+        let (action, watch) = self.watch_action(self.selected, text)?;
+        self.add(action, condition, watch)
+    }
+
+    fn watch_action(&mut self, frame: usize, text: &str) -> Result<(Action, Option<Watch>), String> {
+        let (watch, scope) = match view::compile_watch(&mut *self.timeline.machine, frame, text) {
             Ok(watch) if watch.expression.is_local => {
-                (Some(watch), Scope::Function(view::function_name(self.machine(), self.selected)))
+                (Some(watch), Scope::Function(view::function_name(self.machine(), frame)))
             }
             Ok(watch) => (Some(watch), Scope::Global),
             Err(_) if self.may_be_defined_later(text) => (None, Scope::Any),
             Err(error) => return Err(error),
         };
-        self.add(Action::Watch { expression: text.to_owned(), scope }, condition, watch)
+        Ok((Action::Watch { expression: text.to_owned(), scope }, watch))
     }
 
     /// Whether a text is a name of the program, which is out of sight for now.
@@ -85,15 +118,24 @@ impl Debugger {
         !text.is_empty() && self.machine().sources().iter().any(|source| has_word(&source.text))
     }
 
+    /// The numbers of the breakpoints and logs at a place, by whatever spelling they were set.
+    fn numbers_at(&self, place: &Place) -> Result<Vec<u32>, String> {
+        let (spelling, location) = (place.to_string(), place.resolve(self.machine())?.1);
+        let is_there = |point: &Breakpoint| {
+            point.kind != BreakpointKind::Watch
+                && match (&point.location, &location) {
+                    (Some(own), Some(there)) => {
+                        own.source.name == there.source.name && own.line == there.line
+                    }
+                    _ => point.subject == spelling,
+                }
+        };
+        Ok(self.breakpoints().into_iter().filter(is_there).map(|point| point.number).collect())
+    }
+
     pub(crate) fn toggle_line(&mut self, file: &str, line: u32) -> Done {
         let place = Place::line(self.machine(), file, line);
-        let line = place.resolve(self.machine())?.1.map_or(line, |location| location.line);
-        let is_there = |point: &Breakpoint| match &point.location {
-            Some(location) => location.source.name == file && location.line == line,
-            None => point.kind != BreakpointKind::Watch && point.subject == place.to_string(),
-        };
-        let there: Vec<u32> =
-            self.breakpoints().into_iter().filter(is_there).map(|point| point.number).collect();
+        let there = self.numbers_at(&place)?;
         if there.is_empty() {
             return self.add(Action::Break { place, temporary: false }, None, None);
         }
@@ -106,22 +148,12 @@ impl Debugger {
 
     pub(super) fn delete(&mut self, text: &str) -> Done {
         let chosen = self.chosen(text)?;
-        self.points.list.retain(|point| !chosen.contains(&point.number));
+        self.points.remove(&chosen);
         Ok(())
     }
 
-    /// Deletes the breakpoints and logs at a place, by whatever spelling they were set.
     pub(super) fn clear(&mut self, text: &str) -> Done {
-        let place = self.place(text)?;
-        let line = |location: &Location| (location.source.name.clone(), location.line);
-        let wanted = place.resolve(self.machine())?.1.as_ref().map(line);
-        let is_there = |point: &Breakpoint| {
-            point.kind != BreakpointKind::Watch
-                && (point.subject == place.to_string()
-                    || (wanted.is_some() && point.location.as_ref().map(line) == wanted))
-        };
-        let there: Vec<u32> =
-            self.breakpoints().into_iter().filter(is_there).map(|point| point.number).collect();
+        let there = self.numbers_at(&self.place(text)?)?;
         if there.is_empty() {
             return Err("there is no breakpoint there".into());
         }
@@ -129,7 +161,7 @@ impl Debugger {
     }
 
     fn remove(&mut self, numbers: &[u32]) -> Done {
-        self.points.list.retain(|point| !numbers.contains(&point.number));
+        self.points.remove(numbers);
         self.say_lines(numbers.iter().map(|number| format!("deleted breakpoint {number}")), "")
     }
 

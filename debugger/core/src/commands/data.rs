@@ -65,10 +65,20 @@ impl Debugger {
             return Ok(());
         }
         let (target, value) = split_assignment(text).ok_or("expected `set NAME = EXPRESSION`")?;
+        self.assign(self.selected, target, value)
+    }
+
+    /// Sets a variable, element or register, as a frame sees it. A pending motion is interrupted first.
+    ///
+    /// # Errors
+    /// Why nothing was changed.
+    pub fn assign(&mut self, frame: usize, target: &str, value: &str) -> Result<(), String> {
+        self.interrupt();
         if matches!(self.state, State::Exited(_)) {
             return Err("the program has exited; step back first".into());
         }
-        self.timeline.machine.assign(self.selected, target, value)?;
+        self.timeline.machine.assign(frame, target, value)?;
+        self.revision += 1;
         if self.position() < self.furthest() {
             self.say("the run takes a new course from here; files already written stay as they are");
         }

@@ -46,7 +46,7 @@ pub(crate) static COMMANDS: &[Command] = &[
     command("watch", &[], "EXPRESSION [if CONDITION]", "Stop when a value changes", Debugger::set_watch),
     command("log", &[], "PLACE EXPRESSION", "Print a value there, and go on", Debugger::set_log),
     command("clear", &[], "[PLACE]", "Delete the breakpoints at a place", Debugger::clear),
-command("delete", &["d"], "[NUMBER...]", "Delete breakpoints, or all of them", Debugger::delete),
+    command("delete", &["d"], "[NUMBER...]", "Delete breakpoints, or all of them", Debugger::delete),
     command("enable", &[], "[NUMBER...]", "Let breakpoints act again", |debugger, text| debugger.enable(text, true)),
     command("disable", &["dis"], "[NUMBER...]", "Keep breakpoints from acting",
         |debugger, text| debugger.enable(text, false)),

@@ -85,6 +85,14 @@ impl Backward {
         }
     }
 
+    /// Takes notice of a change to the breakpoints, by searching the present window again.
+    pub fn disarm(&mut self) {
+        if matches!(self.phase, Phase::Scanning) {
+            (self.window.start, self.width, self.phase) =
+                (self.window.end, self.width / GROWTH, Phase::Choosing);
+        }
+    }
+
     pub fn advance(&mut self, timeline: &mut Timeline, points: &mut Points) -> Outcome {
         match &mut self.phase {
             Phase::Arriving(seek) => return seek.advance(timeline),

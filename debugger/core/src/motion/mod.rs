@@ -47,6 +47,15 @@ pub(crate) enum Motion {
 }
 
 impl Motion {
+    /// Takes notice of a change to the breakpoints.
+    pub fn disarm(&mut self) {
+        match self {
+            Self::Forward(forward) => forward.disarm(),
+            Self::Backward(backward) => backward.disarm(),
+            Self::Seek(_) => {}
+        }
+    }
+
     pub fn advance(
         &mut self,
         timeline: &mut Timeline,

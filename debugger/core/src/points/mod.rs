@@ -2,6 +2,7 @@
 //!
 //! Each keeps the user's words, and is bound again to every new machine.
 
+mod message;
 mod place;
 mod saved;
 
@@ -32,7 +33,8 @@ pub(crate) struct Point {
     /// The addresses where they were looked for in vain.
     tried: HashSet<u64>,
     condition: Compiled,
-    logged: Compiled,
+    /// For each expression that it prints.
+    logged: HashMap<String, Compiled>,
     hits: u64,
 }
 
@@ -72,7 +74,7 @@ impl Point {
     }
 
     fn is_log(&self) -> bool {
-        matches!(self.definition.action, Action::Log { .. })
+        matches!(self.definition.action, Action::Log { .. } | Action::Message { .. })
     }
 
     fn is_unbound_watch(&self) -> bool {
@@ -105,6 +107,22 @@ impl Point {
         }
     }
 
+    /// What a log prints at the next instruction.
+    fn log_line(&mut self, machine: &mut dyn Inspect) -> Option<String> {
+        let place = view::place(machine, 0);
+        let mut value = |text: &str| {
+            let code = self.logged.entry(text.to_owned()).or_default().here(machine, text)?;
+            view::value(machine, 0, &code)
+        };
+        match &self.definition.action {
+            Action::Log { expression, .. } => {
+                Some(format!("{place}: {}", view::equation(expression, &value(expression))))
+            }
+            Action::Message { text, .. } => Some(message::fill(text, |text| view::value_text(&value(text)))),
+            Action::Break { .. } | Action::Watch { .. } => None,
+        }
+    }
+
     fn bind_watch(&mut self, machine: &mut dyn Inspect) -> bool {
         let Action::Watch { expression, scope } = &self.definition.action else { return false };
         let is_elsewhere = matches!(scope, Scope::Function(name) if *name != view::function_name(machine, 0));
@@ -120,7 +138,9 @@ impl Point {
         let (kind, subject) = match &self.definition.action {
             Action::Break { place, temporary: false } => (BreakpointKind::Break, place.to_string()),
             Action::Break { place, temporary: true } => (BreakpointKind::Temporary, place.to_string()),
-            Action::Log { place, expression } => (BreakpointKind::Log(expression.clone()), place.to_string()),
+            Action::Log { place, expression: text } | Action::Message { place, text } => {
+                (BreakpointKind::Log(text.clone()), place.to_string())
+            }
             Action::Watch { expression, .. } => (BreakpointKind::Watch, expression.clone()),
         };
         Breakpoint {
@@ -146,6 +166,10 @@ impl Points {
         self.last_number += 1;
         self.list.push(Point { site, watch, ..Point::new(self.last_number, definition) });
         &self.list[self.list.len() - 1]
+    }
+
+    pub fn remove(&mut self, numbers: &[u32]) {
+        self.list.retain(|point| !numbers.contains(&point.number));
     }
 
     /// Binds those from index `first` on to a new machine, and says which no longer fit it.
@@ -215,14 +239,16 @@ impl Points {
     /// Prints the logs at the next instruction.
     pub fn log(&mut self, machine: &mut dyn Inspect, messages: &mut Vec<Message>) {
         for point in &mut self.list {
-            if let Action::Log { expression, .. } = &point.definition.action
-                && point.is_at(machine)
-            {
-                let value =
-                    point.logged.here(machine, expression).and_then(|code| view::value(machine, 0, &code));
-                let place = view::place(machine, 0);
-                messages.push(Message::normal(format!("{place}: {}", view::equation(expression, &value))));
-                point.hits += 1;
+            if !point.is_log() || !point.is_at(machine) {
+                continue;
+            }
+            match point.holds(machine) {
+                Ok(true) => {
+                    messages.extend(point.log_line(machine).map(Message::normal));
+                    point.hits += 1;
+                }
+                Ok(false) => {}
+                Err(error) => messages.push(Message::error(error)),
             }
         }
     }

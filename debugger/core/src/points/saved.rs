@@ -25,9 +25,23 @@ pub(crate) struct Definition {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Action {
-    Break { place: Place, temporary: bool },
-    Log { place: Place, expression: String },
-    Watch { expression: String, scope: Scope },
+    Break {
+        place: Place,
+        temporary: bool,
+    },
+    Log {
+        place: Place,
+        expression: String,
+    },
+    /// An editor's log, which keeps its own breakpoints, so that no file holds one.
+    Message {
+        place: Place,
+        text: String,
+    },
+    Watch {
+        expression: String,
+        scope: Scope,
+    },
 }
 
 /// Where a watch's names are to be found in a new run.
@@ -43,7 +57,7 @@ pub(crate) enum Scope {
 impl Action {
     pub fn place(&self) -> Option<&Place> {
         match self {
-            Self::Break { place, .. } | Self::Log { place, .. } => Some(place),
+            Self::Break { place, .. } | Self::Log { place, .. } | Self::Message { place, .. } => Some(place),
             Self::Watch { .. } => None,
         }
     }
