@@ -1,5 +1,6 @@
 # Has the executive run the compiler in algebra.arpas. Types a program, runs it, changes a line and runs it again.
-#   cd examples; coreloom session.ccp
+# That file must be in the working folder.
+#   coreloom session.ccp
           OUTFILE('SESSION')
           @GO TO 'algebra.arpas'.!
           >A.SUM = 0$

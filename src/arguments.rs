@@ -11,7 +11,7 @@ use crate::languages::Translator;
 use crate::loader::advice;
 use crate::system;
 
-/// Runs CPL (1965), which led to BCPL and C, LCC (1971), a Multics command language and SDS 940 assembly
+/// Runs and debugs CPL, LCC, CCP, a Multics command language, and assembly for the SDS 940 and System/360
 #[derive(Parser)]
 #[command(
     name = "coreloom",
@@ -20,13 +20,20 @@ use crate::system;
     version,
     override_usage = "coreloom <COMMAND>\n       coreloom [OPTIONS] <FILE> [-- <ARGS>...]",
     after_help = "Examples:
+  coreloom example queens      Write out an example; `coreloom example` lists them
   coreloom queens.cpl          Run a program (short for `coreloom run queens.cpl`)
+  coreloom debug queens.cpl    Step through it, forwards and backwards
   coreloom build queens.cpl    Compile it to queens.loom
   coreloom repl cpl            Try CPL a line at a time"
 )]
 struct CommandLine {
     #[command(subcommand)]
     command: Command,
+}
+
+/// Every subcommand and option, from which the man pages and completions are made.
+pub fn definition() -> clap::Command {
+    CommandLine::command()
 }
 
 /// The subcommand that `words` ask for. Exits after showing help or a usage error.
@@ -70,7 +77,7 @@ fn protect_script_arguments(words: &mut Vec<OsString>) {
 /// Whether a word is an option of `run` whose value is the next.
 fn takes_value(word: &OsStr) -> bool {
     let Some(name) = word.to_str().and_then(|word| word.strip_prefix("--")) else { return false };
-    let line = CommandLine::command();
+    let line = definition();
     let mut options = line.find_subcommand("run").into_iter().flat_map(clap::Command::get_arguments);
     options.any(|option| option.get_long() == Some(name) && option.get_action().takes_values())
 }
@@ -94,7 +101,7 @@ mod tests {
 
     #[test]
     fn every_help_has_an_example() {
-        let top = CommandLine::command();
+        let top = definition();
         top.clone().debug_assert();
         for command in top.get_subcommands().chain([&top]) {
             let text = command.get_after_help().map(ToString::to_string).unwrap_or_default();

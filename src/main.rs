@@ -9,12 +9,14 @@ mod arguments;
 mod commands;
 mod debugging;
 mod driver;
+mod examples;
 mod executive;
 mod failure;
 mod host;
 mod languages;
 mod loader;
 mod messages;
+mod progress;
 mod system;
 
 use std::process::ExitCode;

@@ -43,7 +43,9 @@ fn line(level: &str, tint: AnsiColor, message: impl Display) -> String {
 
 /// Puts text on standard error. If that fails, there is nowhere left to say so.
 pub fn show(text: &str) {
-    let _ = io::stderr().write_all(text.as_bytes());
+    let mut screen = io::stderr().lock();
+    crate::progress::erase();
+    let _ = screen.write_all(text.as_bytes());
 }
 
 /// What messages call a file.

@@ -10,6 +10,7 @@ use coreloom_machine::Source;
 use super::outputs::{self, Output};
 use crate::failure::{Failure, Outcome, Status};
 use crate::loader::{self, Linking, Loader, Purpose, bal};
+use crate::progress;
 
 /// Compile a program to an image, which runs without its source
 #[derive(Args)]
@@ -53,6 +54,10 @@ type Ready<'a> = (&'a Path, Vec<u8>);
 
 impl Build {
     pub fn execute(self) -> Outcome {
+        progress::during("building", &self.files, || self.build())
+    }
+
+    fn build(&self) -> Outcome {
         let (first, has_deck) = (&self.files[0], self.deck.is_some() || self.ipl_deck.is_some());
         let image = match &self.output {
             Some(output) => Some(output.clone()),

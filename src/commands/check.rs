@@ -1,6 +1,7 @@
 //! `coreloom check`.
 
 use std::path::{Path, PathBuf};
+use std::slice;
 
 use clap::Args;
 use coreloom_engine::Options;
@@ -8,6 +9,7 @@ use coreloom_engine::Options;
 use crate::failure::{Failure, Outcome};
 use crate::languages::Setting;
 use crate::loader::{self, Loader, Purpose};
+use crate::progress;
 
 /// Report errors and warnings without running anything
 #[derive(Args)]
@@ -25,7 +27,8 @@ pub struct Check {
 impl Check {
     /// A bad file does not keep those after it from being checked.
     pub fn execute(self) -> Outcome {
-        let failures = self.files.iter().filter_map(|file| self.check(file).err());
+        let check = |file| progress::during("checking", slice::from_ref(file), || self.check(file));
+        let failures = self.files.iter().filter_map(|file| check(file).err());
         Ok(failures.map(|failure| failure.report()).max().unwrap_or(0))
     }
 

@@ -1,12 +1,13 @@
 //! `coreloom disasm`.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
+use std::slice;
 
 use clap::Args;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
 use crate::loader::{self, Loader, Purpose};
+use crate::progress;
 
 /// List a program's instructions beside its source lines
 #[derive(Args)]
@@ -22,8 +23,8 @@ pub struct Disasm {
 
 impl Disasm {
     pub fn execute(self) -> Outcome {
-        let listing = loader::listing(&self.loader.load_for(Purpose::Showing, &self.file)?);
-        io::stdout().write_all(listing.as_bytes()).map_err(|error| Failure::output(&error))?;
-        Ok(0)
+        let list =
+            || self.loader.load_for(Purpose::Showing, &self.file).map(|program| loader::listing(&program));
+        super::print(progress::during("listing", slice::from_ref(&self.file), list)?.as_bytes())
     }
 }

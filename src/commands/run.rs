@@ -9,6 +9,7 @@ use crate::driver::{RunOptions, Runner};
 use crate::failure::Outcome;
 use crate::loader::s360::Ipl;
 use crate::loader::{Loader, Purpose};
+use crate::progress;
 
 /// Run a source file or an image
 #[derive(Args)]
@@ -36,14 +37,16 @@ pub struct Run {
 
 impl Run {
     pub fn execute(mut self) -> Outcome {
+        let (files, listing) = (std::slice::from_ref(&self.file), self.listing.as_deref());
         if self.ipl.is_wanted {
-            let machine = self.ipl.start(&self.file, &self.loader, &self.options.machine, Runner::Command)?;
+            let start = || self.ipl.start(&self.file, &self.loader, &self.options.machine, Runner::Command);
+            let machine = progress::during("loading", files, start)?;
             return self.options.drive(machine, false, &self.file, None);
         }
         self.options.machine.arguments = self.arguments;
-        let (files, listing) = (std::slice::from_ref(&self.file), self.listing.as_deref());
         outputs::check(files, &[(Output::Listing, listing)])?;
-        let program = outputs::load(&self.loader, Purpose::Running, files, self.loader.linking(), listing)?;
+        let load = || outputs::load(&self.loader, Purpose::Running, files, self.loader.linking(), listing);
+        let program = progress::during("loading", files, load)?;
         self.options.run(program, &self.file, None)
     }
 }

@@ -9,6 +9,7 @@ use coreloom_source::printable;
 
 use crate::failure::{Failure, Outcome, Status};
 use crate::host::{Alarm, RealHost};
+use crate::progress::Meter;
 use crate::{messages, system};
 
 /// Shown only to a person at a terminal.
@@ -71,12 +72,16 @@ impl<'a> Batch<'a> {
 
     fn obey(&mut self, command: &str) -> Result<(), Failure> {
         self.debugger.execute(command);
-        self.show_news();
+        let mut meter = Meter::start();
+        self.show_news(&mut meter);
         loop {
             let progress = self.debugger.advance();
-            self.show_news();
+            self.show_news(&mut meter);
             match progress {
-                Progress::Busy => self.console.output.flush_if_stale(),
+                Progress::Busy => {
+                    self.console.output.flush_if_stale();
+                    self.show_position(&mut meter);
+                }
                 Progress::WaitingForInput => self.debugger.end_input(),
                 Progress::Idle => self.console.output.flush(),
             }
@@ -93,12 +98,26 @@ impl<'a> Batch<'a> {
         }
     }
 
-    fn show_news(&mut self) {
-        for text in self.debugger.take_output() {
+    /// It would overwrite a line that the program has not finished.
+    fn show_position(&self, meter: &mut Meter) {
+        let (position, furthest) = (self.debugger.position(), self.debugger.furthest());
+        if position < furthest && !self.mid_line {
+            meter.report(|| format!("replaying, at position {position} of {furthest}; Ctrl-C stops"));
+        } else if !self.mid_line {
+            meter.report(|| format!("running, at position {position}; Ctrl-C stops"));
+        }
+    }
+
+    fn show_news(&mut self, meter: &mut Meter) {
+        let (output, messages) = (self.debugger.take_output(), self.debugger.take_messages());
+        if !output.is_empty() || !messages.is_empty() {
+            meter.give_way();
+        }
+        for text in output {
             let stream = if text.channel == Channel::Error { Stream::Error } else { Stream::Output };
             self.write(stream, &text.bytes);
         }
-        for message in self.debugger.take_messages() {
+        for message in messages {
             self.show(&message);
         }
     }

@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
-use std::os::fd::OwnedFd;
 use std::process::{self, Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -10,7 +9,7 @@ use coreloom_machine::{Child, Ended, Reply};
 
 use super::Alarm;
 use crate::failure::Status;
-use crate::system::{self, TerminalModes};
+use crate::system::{self, Handle, TerminalModes};
 
 /// How long one request waits. Between requests the caller sees to Ctrl-C and the clock.
 const PATIENCE: Duration = Duration::from_millis(20);
@@ -24,7 +23,7 @@ struct Running {
     arguments: Vec<String>,
     process: process::Child,
     /// Becomes readable when it ends, where the system has such a thing.
-    ending: Option<OwnedFd>,
+    ending: Option<Handle>,
     /// Its standard output and standard error.
     pipes: [Pipe; 2],
     /// As they were before it began.
@@ -39,7 +38,7 @@ struct Pipe {
 }
 
 impl Pipe {
-    fn new(file: Option<impl Into<OwnedFd>>, most: Option<usize>) -> Self {
+    fn new(file: Option<impl Into<Handle>>, most: Option<usize>) -> Self {
         Self { file: file.map(|file| file.into().into()), kept: Vec::new(), most: most.unwrap_or(0) }
     }
 

@@ -10,7 +10,6 @@ mod editor;
 mod files;
 mod input;
 mod journal;
-mod keyboard;
 mod output;
 mod sandbox;
 mod teletype;
@@ -27,10 +26,11 @@ pub use editor::is_interactive;
 use editor::{Editor, Typed};
 use input::Input;
 use journal::Journal;
-use keyboard::RawKeyboard;
 use output::Output;
 pub use teletype::{Key, Line, Station, Teletype};
 pub use typist::OtherEnd;
+
+use crate::system::RawKeyboard;
 
 const NO_PROGRAMS: &str = "--sandbox allows no host programs";
 

@@ -7,6 +7,7 @@ use clap::Subcommand;
 use coreloom_source::did_you_mean;
 
 use crate::commands::Command;
+use crate::examples::Example;
 use crate::failure::Failure;
 use crate::languages::Translator;
 use crate::messages;
@@ -25,6 +26,9 @@ pub fn unreadable(path: &Path, error: &io::Error) -> Failure {
     }
     match with_known_extension(path).or_else(|| similar_file(path)) {
         Some(meant) => failure.help(format_args!("did you mean `{}`?", meant.display())),
+        None if Example::all().any(|example| path == Path::new(example.file)) => {
+            failure.help(format_args!("`coreloom example {}` writes it", path.display()))
+        }
         None => failure,
     }
 }

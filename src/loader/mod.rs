@@ -97,18 +97,13 @@ impl Loader {
     }
 
     /// Reads an image, or compiles source and shows its warnings. `-` is standard input.
-    pub fn load(&self, path: &Path) -> Result<Program, Failure> {
-        self.load_for(Purpose::Running, path)
-    }
-
-    /// The same for any purpose.
     pub fn load_for(&self, purpose: Purpose, path: &Path) -> Result<Program, Failure> {
         let (program, warnings) = self.load_quietly(purpose, path)?;
         messages::show(&warnings);
         Ok(program)
     }
 
-    /// As [`load`](Self::load), but gives the text of the warnings.
+    /// As [`load_for`](Self::load_for), but gives the text of the warnings.
     pub fn load_quietly(&self, purpose: Purpose, path: &Path) -> Result<(Program, String), Failure> {
         self.translate(purpose, SourceFile::read(path)?)
     }

@@ -3,6 +3,7 @@
 //! Nothing here starts a thread, since that would slow every start.
 
 mod family;
+mod keyboard;
 mod session;
 mod sleep;
 
@@ -23,7 +24,11 @@ use rustix::io::Errno;
 use rustix::stdio;
 use rustix::termios::{self, OptionalActions, Termios};
 
+pub use self::keyboard::RawKeyboard;
 pub use self::session::{Activity, Discipline, Effect, Session};
+
+/// What the system knows an open file by.
+pub type Handle = OwnedFd;
 
 /// A stream that is ready takes this much without blocking: Linux's `PIPE_BUF`.
 pub const SURE_WRITE_BYTES: usize = 4096;
@@ -59,6 +64,15 @@ pub fn write(stream: Stream, bytes: &[u8], patience: Duration) -> io::Result<Opt
         Stream::Error => stdio::stderr(),
     };
     when_ready(file, PollFlags::OUT, patience, |file| rustix::io::write(file, bytes))
+}
+
+/// Gives standard input and output to the caller alone. Whatever else reads them from now on, a
+/// host program too, finds nothing, and whatever else writes reaches standard error.
+pub fn take_standard_streams() -> io::Result<(File, File)> {
+    let taken = (stdio::stdin().try_clone_to_owned()?.into(), stdio::stdout().try_clone_to_owned()?.into());
+    stdio::dup2_stdin(File::open("/dev/null")?)?;
+    stdio::dup2_stdout(stdio::stderr())?;
+    Ok(taken)
 }
 
 /// Whether standard output is a pipe that nothing reads any more.
