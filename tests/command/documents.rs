@@ -93,6 +93,29 @@ fn programs_in_the_manual_print_what_is_shown() {
     assert!(programs > 0);
 }
 
+#[test]
+fn every_link_leads_to_a_file_and_a_heading() {
+    let anchor = |heading: &str| {
+        let kept = heading.chars().filter(|&next| next.is_alphanumeric() || " -".contains(next));
+        kept.collect::<String>().trim().to_lowercase().replace(' ', "-")
+    };
+    for page in files("docs", "md").into_iter().chain(["README.md", "ARCHITECTURE.md"].map(project)) {
+        let text = fs::read_to_string(&page).unwrap();
+        let prose: String = text.split('`').step_by(2).collect();
+        for link in prose.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0)) {
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let has_heading = || {
+                let text = fs::read_to_string(&target).unwrap();
+                text.lines().any(|line| line.starts_with('#') && anchor(line) == heading)
+            };
+            let is_good =
+                link.starts_with("http") || target.exists() && (heading.is_empty() || has_heading());
+            assert!(is_good, "{}: {link}", page.display());
+        }
+    }
+}
+
 fn opcode_reference() -> String {
     let mut table = "| Byte | Instruction | Stack | Meaning |\n|---|---|---|---|\n".to_owned();
     for &opcode in Opcode::ALL {

@@ -7,12 +7,13 @@ mod builtin;
 mod compiler;
 mod description;
 mod library;
-pub mod number;
-pub mod syntax;
+mod number;
+mod syntax;
 mod types;
 
 pub use compiler::{Compilation, compile};
 pub use library::{EXPORTER, conversation, runtime};
+pub use syntax::MAX_NESTING;
 
 /// The name by which modules and the command know the language.
 pub const LANGUAGE: &str = "cpl";

@@ -17,7 +17,6 @@ pub use complex::Complex;
 pub use decimal::read_decimal;
 pub use double::Double;
 use float::Float;
-pub use format::MAX_PRINTD_DIGITS;
 
 /// Why an operation has no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

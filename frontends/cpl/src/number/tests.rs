@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::Number::Real;
+use super::format::MAX_PRINTD_DIGITS;
 use super::*;
 
 const OVERFLOW: &str = "overflow: the result is too large for a real";

@@ -36,7 +36,6 @@ impl Name {
 
 /// The type of an item that is not an array (sections 3, 12 and 20.3).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[expect(missing_docs, reason = "each is named after its basic symbols")]
 pub enum Scalar {
     Index,
     Integer,
@@ -88,8 +87,6 @@ pub enum Item {
 pub struct Definition {
     /// Its form.
     pub kind: DefinitionKind,
-    /// Without the `let`.
-    pub span: Span,
 }
 
 /// The forms of definition.

@@ -1,6 +1,6 @@
 //! Sources that are long or deep. A pass that were quadratic would not finish them.
 
-use coreloom_cpl::syntax::MAX_NESTING;
+use coreloom_cpl::MAX_NESTING;
 use coreloom_engine::Options;
 
 use crate::harness::{module, run};

@@ -15,7 +15,6 @@ use crate::syntax::token::{Keyword, Kind};
 
 impl Parser<'_> {
     pub(super) fn definition(&mut self) -> Parse<Definition> {
-        let start = self.span();
         let first = self.qualified_definition()?;
         if !self.at(Keyword::And) {
             return Ok(first);
@@ -24,17 +23,16 @@ impl Parser<'_> {
         while self.eat(Keyword::And) {
             members.push(self.qualified_definition()?);
         }
-        Ok(Definition { kind: DefinitionKind::And(members), span: self.since(start) })
+        Ok(Definition { kind: DefinitionKind::And(members) })
     }
 
     fn qualified_definition(&mut self) -> Parse<Definition> {
-        let start = self.span();
         let definition = self.single_definition()?;
         if !self.at(Keyword::Where) {
             return Ok(definition);
         }
         let kind = DefinitionKind::Where(Box::new(definition), self.where_clauses()?);
-        Ok(Definition { kind, span: self.since(start) })
+        Ok(Definition { kind })
     }
 
     pub(super) fn where_clauses(&mut self) -> Parse<Vec<Definition>> {
@@ -47,7 +45,6 @@ impl Parser<'_> {
 
     fn single_definition(&mut self) -> Parse<Definition> {
         self.nested(|parser| {
-            let start = parser.span();
             let kind = match parser.kind() {
                 Kind::Open(_) => return parser.in_section_brackets(Self::grouped_definition),
                 _ if parser.eat(Keyword::Rec) => DefinitionKind::Rec(Box::new(parser.single_definition()?)),
@@ -55,7 +52,7 @@ impl Parser<'_> {
                 _ if parser.next_kind() == Kind::LeftSquare => parser.function()?,
                 _ => parser.variables()?,
             };
-            Ok(Definition { kind, span: parser.since(start) })
+            Ok(Definition { kind })
         })
     }
 

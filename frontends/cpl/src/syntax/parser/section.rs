@@ -137,7 +137,7 @@ impl Parser<'_> {
         let span = self.since(self.lexed.tokens[start].span);
         match self.after_defining_word(start) {
             Some(head) => {
-                Item::Definition(Definition { kind: DefinitionKind::Error(self.leading_names(head)), span })
+                Item::Definition(Definition { kind: DefinitionKind::Error(self.leading_names(head)) })
             }
             None => Item::Command(Command { kind: CommandKind::Error, span }),
         }
