@@ -101,8 +101,8 @@ pub fn during<Done>(doing: &str, files: &[PathBuf], work: impl FnOnce() -> Done)
 
 /// A small file can keep an assembler's macros busy. What is no plain file may be a person typing.
 fn may_be_slow(path: &Path) -> bool {
-    let is_compiled = matches!(Translator::of_file(path), Some(Translator::Compiler(_)));
-    path.metadata().is_ok_and(|file| file.is_file() && (file.len() > QUICK_BYTES || !is_compiled))
+    let is_assembled = matches!(Translator::of_file(path), Some(Translator::Assembler(_)));
+    path.metadata().is_ok_and(|file| file.is_file() && (file.len() > QUICK_BYTES || is_assembled))
 }
 
 fn start_ticker(doing: &str, files: &[PathBuf]) -> Option<(Sender<()>, JoinHandle<()>)> {

@@ -202,6 +202,18 @@ for (const [file, word] of [['a.arpas', '000001'], ['a.bal', '00000001']]) {
   });
 }
 
+test("the Compiler Package's own source comes from the adapter", async (context) => {
+  const text = fs.readFileSync(path.join(__dirname, '../../../examples/desk.arpas'));
+  const editor = await Editor.open(context, { file: 'desk.arpas', text, settings: { inputText: ' 1+2\n' } });
+  await editor.launch(editor.settings);
+  await editor.ask('setFunctionBreakpoints', { breakpoints: [{ name: 'LKUPN' }, { name: 'CPL' }] });
+  assert.equal((await editor.move('configurationDone'))[0], 'function breakpoint');
+  const { source, line } = await editor.frame();
+  const { content } = await editor.ask('source', { sourceReference: source.sourceReference });
+  assert.match(source.name, /^cp\//);
+  assert.match(content.split('\n')[line - 1], /^\S*\s+[A-Z]+/);
+});
+
 test('an endless program is paused', async (context) => {
   const editor = await Editor.open(context, { file: 'a.cpl', text: "Print['begun']\nL: go to L\n" });
   await Promise.all([editor.configurationSequence(), editor.launch(editor.settings), editor.waitForEvent('output')]);
