@@ -103,11 +103,12 @@ fn an_edited_program_is_the_same_as_one_typed_afresh() {
             let typed: String = new.iter().map(|line| format!("{line}\n")).collect();
             let first = random.usize(..=lines.len());
             let last = lines.len().min(first + random.usize(1..4));
-            let (command, replaced, kept) = match random.u8(..5) {
+            let (command, replaced, kept) = match random.u8(..6) {
                 _ if first == lines.len() => (format!("A.{typed}\x04"), first..first, new),
                 0 => (format!("{},{last}D.", first + 1), first..last, Vec::new()),
                 1 => (format!("{},{last}CH.{typed}\x04", first + 1), first..last, new),
                 2 => (format!("{}M.\x06{typed}\x04", first + 1), first + 1..first + 1, new),
+                3 => (format!("{},{last}CH.(\n\x04", first + 1), first..first, Vec::new()),
                 _ => (format!("{}I.(\n{typed}\x04", first + 1), first..first, new),
             };
             lines.splice(replaced, kept);

@@ -36,7 +36,7 @@ fn addresses_name_lines() {
 #[test]
 fn a_bad_address_or_command_gives_a_question_mark_and_changes_nothing() {
     let wrong = "0/ 6D. $+1/ :O:D. [NONE]CH. 3,2D. 3,2/ 1,2,3D. 1,D. .-D. 99999999999999D. 16777217D. D. I. 1,2E. \
-                 1A. 1CO. 1^ Z CX 1DX 1\n [\n 1. 9W. R. 9Wf. Rnone.";
+                 1A. 1CO. 1^ Z. CX\n 1DX. X1D. HELP\n 1\n [\n 1. 9W. R. 9Wf. Rnone.";
     for command in wrong.split(' ') {
         after_program("", &format!("{command}1,$/"), &["?", "ONE 1", "2 ON", "ONES 3", "ON+4", "5"]);
     }
@@ -61,6 +61,38 @@ fn lines_are_inserted_changed_edited_and_deleted() {
     ] {
         after_program("", &format!("{commands}/"), expected);
     }
+}
+
+#[test]
+fn a_change_that_comes_to_nothing_leaves_text_and_code_as_they_were() {
+    let long = format!("2M.{}\n\x04", "9".repeat(301));
+    for (commands, message) in [
+        ("2,3CH.?\n\x04", Some("SYNTAX ERROR")),
+        ("1,$CH.?\n\x1b", Some("SYNTAX ERROR")),
+        ("CO.$M.1.5\n\x04", Some("BAD NUMBER")),
+        (&long, Some("LINE TOO LONG")),
+        ("1M.9\x1b", None),
+    ] {
+        let expected: Vec<_> = message.into_iter().chain(["1 2 3 4 5 6 7 1 234 5 67!"]).collect();
+        converse(LISTER, &format!("A.1 2\n3\n4 5 6\n7\n\x04{commands}L."), &expected);
+    }
+}
+
+#[test]
+fn old_lines_go_when_one_is_admitted_or_none_is_offered() {
+    converse(LISTER, "A.1\n2\n3\n\x041,2CH.?\n4\n?\n\x04L.", &["SYNTAX ERROR", "SYNTAX ERROR", "4 3 43!"]);
+    converse(LISTER, "A.1\n2\n3\n?\n\x042CH.\x04L.", &["SYNTAX ERROR", "1 3 13!"]);
+}
+
+#[test]
+fn an_old_line_that_no_longer_compiles_keeps_its_text() {
+    let stat = "$STAT DATA -1; CBT ='?',F; LDA* LBLOC; ETR =7; CPL MCL; SKE =2; BRU T; SKR ONCE; BRU T; BRU F
+ONCE DATA 1";
+    converse(
+        &format!("{LISTER}{stat}"),
+        "A.1\n2\n3\n\x041,3CH.?\n\x04L.2D.L.",
+        &["SYNTAX ERROR", "SYNTAX ERROR", "1 3 123!", "1 3 13!"],
+    );
 }
 
 #[test]
@@ -91,19 +123,21 @@ L LDP ARGBUF+10,2; STRG; LDP ARGBUF+12,2; STRG; DECL (ARGBUF+14,2); EAX 4,2; BRX
     );
 }
 
-/// The command LIST types the code and the source text. RPROG types its arguments.
+/// The command LIST types the code and the source text.
 const LISTER: &str = "$BCT CD KILL; CD LIST\n$ECT EQU *
 KILL SBRM OKTOGO; SBRM DEL; BRU EXEC
 LIST SBRM OKTOGO; LDX BPROG
 L CXA; SKE CEPROG; BRU *+2; BRU M; DECL (0,2); EAX 1,2; BRU L
-M LDA BSTS; LDB ESTS; STRG; BRU EXEC
-$RPROG ZRO LINK; SUB BPROG; STA N; DECL N; CBA; ADD =100; STA N; DECL N; SBRR RPROG
+M LDA BSTS; LDB ESTS; STRG; BRU EXEC\n";
+
+/// RPROG types its arguments.
+const RELOCATOR: &str = "$RPROG ZRO LINK; SUB BPROG; STA N; DECL N; CBA; ADD =100; STA N; DECL N; SBRR RPROG
  DEF LINK,N\n";
 
 #[test]
 fn code_moves_with_the_text_and_rprog_hears_of_it() {
     converse(
-        LISTER,
+        &format!("{LISTER}{RELOCATOR}"),
         "A.1 2\n3\n4 5 6\n\x042I.7 8\n\x041K.L.",
         &["2 102 *", "2 98", "7 8 3 4 5 6 7 834 5 6!"],
     );
@@ -113,7 +147,7 @@ fn code_moves_with_the_text_and_rprog_hears_of_it() {
 fn fstat_is_asked_and_believed_within_the_statement() {
     let fstat = |first: i32, last: i32| {
         format!(
-            "{LISTER}$FSTAT ZRO LINK; STRG; STX N; DECL N; LDA BPROG; ADD ={last}; CAB; LDA BPROG; ADD ={first}; SBRR FSTAT"
+            "{LISTER}{RELOCATOR}$FSTAT ZRO LINK; STRG; STX N; DECL N; LDA BPROG; ADD ={last}; CAB; LDA BPROG; ADD ={first}; SBRR FSTAT"
         )
     };
     let input = "A.1\n 2 3 4\n5\n\x042D.L.2D.L.";

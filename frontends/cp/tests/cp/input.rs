@@ -61,16 +61,26 @@ impl Host for Keyboard {
     }
 }
 
-#[test]
-fn a_line_feed_continues_a_line_or_prints_the_next() {
-    let keys = with_controls("A.^M1^J2^JX^Q^Q3^MA^JB^M^D1/^J^JWf.");
-    let mut keyboard = Keyboard(MemoryHost::with_input(keys));
+/// The host, after some keys have been struck at the executive.
+fn struck(keys: &str) -> MemoryHost {
+    let mut keyboard = Keyboard(MemoryHost::with_input(with_controls(keys)));
     let mut machine = UserMachine::new(compiler(" SBRM GIN; BRU RUBOUT")).unwrap();
     assert!(matches!(machine.run(&mut keyboard, 1_000_000), Stop::Exited(0)));
+    keyboard.0
+}
+
+#[test]
+fn a_line_feed_continues_a_line_or_prints_the_next() {
+    let host = struck("A.^M1^J2^JX^Q^Q3^MA^JB^M^D1/^J^JWf.");
     let typing = "*APPEND.\n*\n*1\n2\nX_\n_\n3\n*A\nB\n*\n";
     let printing = "*1/\n1\n3\n*\nA\nB\n*\n?\n*WRITE F.\n*\n";
-    assert_eq!(String::from_utf8_lossy(&keyboard.0.output), [typing, printing].concat());
-    assert_eq!(keyboard.0.files["f"], b"13\nAB\n");
+    assert_eq!(String::from_utf8_lossy(&host.output), [typing, printing].concat());
+    assert_eq!(host.files["f"], b"13\nAB\n");
+}
+
+#[test]
+fn at_a_keyboard_a_command_begins_straight_after_a_question_mark() {
+    assert_eq!(String::from_utf8_lossy(&struck("ZN.").output), "*Z?\n*NOCODE.\n*\n");
 }
 
 #[test]

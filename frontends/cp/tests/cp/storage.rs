@@ -79,12 +79,13 @@ N ZRO 0\n DV $NOSYMS,2";
 fn full_memory_refuses_a_line_and_keeps_the_rest() {
     let lines: Vec<String> = (0..100).map(|number| format!("{number} + {number}")).collect();
     let program = compiler(" SBRM GIN; BRU RUBOUT\n DV $BFS,14500,$TOP,16000,$LSS,10,$LPROG,10,$NOSYMS,100");
-    let input = format!("QUICK.A.{}\n\x04$M.\x06\x04/1,5D.A.1\n\x04$/", lines.join("\n"));
+    let long = "1+".repeat(150);
+    let input = format!("QUICK.A.{}\n\x04$M.\x06\x041,9CH.{long}\n\x04/1,5D.A.1\n\x04$/", lines.join("\n"));
     let output = printed(program, &mut MemoryHost::with_input(input));
     let (refused, kept): (Vec<_>, Vec<_>) =
         answers(&output).into_iter().partition(|&line| line == "MEMORY IS FULL");
     assert!((1..90).contains(&refused.len()));
-    assert_eq!(kept[1..kept.len() - 1], lines[..100 - refused.len()]);
+    assert_eq!(kept[1..kept.len() - 1], lines[..101 - refused.len()]);
     assert_eq!(kept.last(), Some(&"1"));
 }
 

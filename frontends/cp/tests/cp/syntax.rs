@@ -66,6 +66,13 @@ fn a_reference_to_a_cell_becomes_a_distance() {
 }
 
 #[test]
+fn a_cell_from_init_is_an_instruction_only_once_it_is_filled() {
+    let list = " INIT J; STA K; CLA; CPL K; LDA ZLDA; CPL K; LDA J; MERGE MCL
+ INIT J; LDX J; LDA ZNOP; STA 1,2; CXA; MERGE MCL\n$XDS EQU EXEC";
+    listing(list, &["ZRO 0", "LDA 0", "NOP 0"]);
+}
+
+#[test]
 fn rrtab_exempts_an_opcode_by_its_bit() {
     for opcode in [0, 1, 23, 24, 0o76, 0o100, 0o177] {
         let mut table = [0; 6];

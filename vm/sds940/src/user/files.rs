@@ -190,6 +190,10 @@ impl Files {
         self.sources.contains_key(&file)
     }
 
+    pub fn is_keyboard(&self, file: u32) -> bool {
+        self.sources.get(&file).is_some_and(|source| source.is_keyboard)
+    }
+
     pub fn reading<'a>(
         &'a mut self,
         host: &'a mut dyn Host,

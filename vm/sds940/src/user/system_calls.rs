@@ -66,12 +66,13 @@ impl UserMachine {
             }
             2 | 20 => self.files.close(a & ADDRESS_MASK)?,
             8 | 17 => self.files.close_all(),
-            // These two are coreloom's. They stand for what a program knew when it did its own echoing.
+            // These three are coreloom's. They stand for what a program knew when it did its own echoing.
             170 => return Ok(skip_if(!self.files.is_mid_line(file)?)),
             171 => {
                 let expected = self.string(a, b);
                 return self.read(host, file, |reading| reading.pass_over(&expected)).map(skip_if);
             }
+            172 => return Ok(skip_if(self.files.is_keyboard(file))),
             _ => return Err(Trouble::Illegal),
         }
         Ok(Then::Next)
