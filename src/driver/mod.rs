@@ -153,7 +153,7 @@ impl Driver<'_> {
     fn fuel(&self) -> Result<u64, Failure> {
         let slice = if self.options.trace || self.profile.is_some() { 1 } else { SLICE };
         let Some(most) = self.options.max_steps else { return Ok(slice) };
-        match most.saturating_sub(self.machine.position()) {
+        match most.saturating_sub(self.machine.position() + self.host.executive_steps) {
             0 => Err(self.stopped(Status::Limit, format!("stopped after {most} steps (--max-steps)"))),
             left => Ok(left.min(slice)),
         }

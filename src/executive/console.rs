@@ -6,6 +6,9 @@ use crate::host::{Key, Line};
 
 const CONTROL_D: u8 = 4;
 
+/// What a keyboard's Backspace sends, as it does in INTERACT.
+pub const BACKSPACE: u8 = 0x7F;
+
 /// Prints text, with a carriage return before each line feed.
 pub fn print(line: &mut Line, text: &[u8]) {
     for &byte in text {
@@ -20,9 +23,17 @@ pub fn echo(line: &mut Line, byte: u8) {
     print(line, &[if byte == b'\r' { b'\n' } else { byte }]);
 }
 
-/// Goes to the start of a line. `was_mid_line` tells of the output that has been taken away.
-pub fn finish_line(line: &mut Line, was_mid_line: bool) {
-    if line.output.last().map_or(was_mid_line, |&last| last != b'\n') {
+/// Takes the last character, of however many bytes, off what is being typed and off the screen.
+pub fn erase(line: &mut Line, text: &mut Vec<u8>) {
+    if let Some(start) = text.iter().rposition(|byte| byte & 0xC0 != 0x80) {
+        text.truncate(start);
+        print(line, b"\x08 \x08");
+    }
+}
+
+/// Goes to the start of a line.
+pub fn finish_line(line: &mut Line) {
+    if line.is_mid_line() {
         print(line, b"\n");
     }
 }
@@ -44,10 +55,13 @@ impl Console {
         while !self.has_ended && !self.text.ends_with(b"\n") {
             let Some(&Key::Character(byte)) = line.keys.front() else { return Reply::Pending };
             line.keys.pop_front();
-            self.has_ended = byte == CONTROL_D;
-            if !self.has_ended {
-                echo(line, byte);
-                self.text.push(if byte == b'\r' { b'\n' } else { byte });
+            match byte {
+                CONTROL_D => self.has_ended = true,
+                BACKSPACE => erase(line, &mut self.text),
+                _ => {
+                    echo(line, byte);
+                    self.text.push(if byte == b'\r' { b'\n' } else { byte });
+                }
             }
         }
         self.has_prompted = false;

@@ -43,8 +43,6 @@ pub struct Executive {
     options: coreloom_engine::Options,
     /// How many executives this one runs inside.
     nesting: usize,
-    /// Whether the teletype's carriage stands after some text.
-    is_mid_line: bool,
     is_busy: bool,
 }
 
@@ -65,12 +63,25 @@ impl Reading {
         }
         false
     }
+
+    /// The character may be a quote or a bracket, whose effect is undone too.
+    fn erase(&mut self, line: &mut Line) {
+        let last = self.text.last().copied();
+        console::erase(line, &mut self.text);
+        match last {
+            Some(b'\'') => self.is_quoted = !self.is_quoted,
+            _ if self.is_quoted || !matches!(self.question, Question::CcpArguments) => {}
+            Some(b'(') => self.depth = self.depth.saturating_sub(1),
+            Some(b')') => self.depth += 1,
+            _ => {}
+        }
+    }
 }
 
 impl Executive {
     /// Its programs' machines are made with these options.
     pub fn new(options: coreloom_engine::Options) -> Self {
-        Self { state: State::New, options, nesting: 0, is_mid_line: false, is_busy: false }
+        Self { state: State::New, options, nesting: 0, is_busy: false }
     }
 
     /// The executive of a CCP program that runs on this one.
@@ -87,7 +98,7 @@ impl Executive {
         match result {
             Ok(()) => line.output.push(b'\n'),
             Err(reason) => {
-                finish_line(line, self.is_mid_line);
+                finish_line(line);
                 print(line, format!("? {reason}\n").as_bytes());
             }
         }
@@ -118,6 +129,10 @@ impl Executive {
     fn read(&mut self, mut reading: Reading, line: &mut Line, world: &mut RealHost<'_>) {
         while let Some(key) = line.keys.pop_front() {
             let Key::Character(byte) = key else { return self.rub_out(line) };
+            if byte == console::BACKSPACE {
+                reading.erase(line);
+                continue;
+            }
             console::echo(line, byte);
             if reading.take(byte) {
                 if byte == b'.' {
@@ -155,7 +170,6 @@ impl Executive {
 impl Station for Executive {
     fn poll(&mut self, line: &mut Line, until: Until, world: &mut RealHost<'_>) -> Result<bool, Heard> {
         self.is_busy = !self.advance(line, world);
-        self.is_mid_line = line.output.last().map_or(self.is_mid_line, |&last| last != b'\n');
         // What is typed ahead waits in the queue, so it counts as sent.
         Ok(until != Until::Waiting || !self.is_busy)
     }

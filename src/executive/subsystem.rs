@@ -40,7 +40,6 @@ struct State {
     takes_rubout: bool,
     /// How many instructions have been run while a rubout was in the queue.
     delay: u64,
-    is_mid_line: bool,
 }
 
 /// Drops the keys up to the first rubout, and that too.
@@ -52,36 +51,34 @@ impl Subsystem {
     pub fn new(machine: Box<dyn Machine>, inner: Option<Executive>) -> Self {
         let teletype = inner.map(|executive| Teletype::new(Box::new(executive)));
         let console = Console::default();
-        let state =
-            State { console, teletype, wants_keys: false, takes_rubout: false, delay: 0, is_mid_line: false };
+        let state = State { console, teletype, wants_keys: false, takes_rubout: false, delay: 0 };
         Self { machine, state }
     }
 
     pub fn run(&mut self, line: &mut Line, world: &mut RealHost<'_>) -> Progress {
         let (start, state) = (self.machine.position(), &mut self.state);
         let stop = self.machine.run(&mut Surroundings { state, line, world }, FUEL);
+        let instructions = self.machine.position() - start;
+        world.executive_steps += instructions;
         let failure = match stop {
             Stop::Exited(0) => return Progress::Ended(Ok(())),
             Stop::Exited(status) => format!("the program ended with status {status}"),
             Stop::OutOfMemory => "the program needs more memory than it may use (--max-memory)".to_owned(),
             Stop::Fault(fault) => {
-                console::finish_line(line, state.is_mid_line);
+                console::finish_line(line);
                 print(line, render_fault(&fault, false).as_bytes());
                 format!("the program ended with status {}", fault.status())
             }
             Stop::Waiting if state.wants_keys && line.keys.is_empty() => return Progress::Waiting,
             // A wait for anything else takes the place of a poll's instructions.
             Stop::Waiting => return self.see_to_rubout(FUEL, line, world),
-            Stop::Paused | Stop::Trap => {
-                return self.see_to_rubout(self.machine.position() - start, line, world);
-            }
+            Stop::Paused | Stop::Trap => return self.see_to_rubout(instructions, line, world),
         };
         Progress::Ended(Err(failure))
     }
 
     fn see_to_rubout(&mut self, instructions: u64, line: &mut Line, world: &mut RealHost<'_>) -> Progress {
         let state = &mut self.state;
-        state.is_mid_line = line.output.last().map_or(state.is_mid_line, |&last| last != b'\n');
         state.delay = if line.keys.contains(&Key::Rubout) { state.delay + instructions } else { 0 };
         if state.wants_keys || state.delay >= if state.takes_rubout { OWN_RUBOUT_DELAY } else { RUBOUT_DELAY }
         {

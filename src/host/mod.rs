@@ -38,6 +38,8 @@ const NO_PROGRAMS: &str = "--sandbox allows no host programs";
 pub struct RealHost<'a> {
     pub input: Input,
     pub output: Output<'a>,
+    /// The instructions that the programs on CCP's executive have run.
+    pub executive_steps: u64,
     alarm: &'a Alarm,
     editor: Editor,
     journal: Journal,
@@ -62,6 +64,7 @@ impl<'a> RealHost<'a> {
         Self {
             input,
             output,
+            executive_steps: 0,
             alarm,
             editor: Editor::new(history),
             journal: Journal::default(),

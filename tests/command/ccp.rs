@@ -56,6 +56,33 @@ fn time_leaves_a_program_running() {
 }
 
 #[test]
+fn time_drops_nothing_that_an_earlier_statement_sent() {
+    check(
+        &[("slow.cpl", "for i = 1 to 1000000 do i := i")],
+        ">GO TO 'slow.cpl'.kept% TIME(0,LATE) >dropped! COMMENT('wrong') LATE: >!",
+        "@GO TO 'slow.cpl'.\n\n@kept",
+    );
+}
+
+#[test]
+fn the_limit_of_steps_stops_a_program_on_the_executive() {
+    let folder = Folder::new();
+    folder.write("endless.cpl", "L: go to L");
+    folder.write("a.ccp", ">GO TO 'endless.cpl'.!");
+    folder.run("a.ccp --max-steps 500000").says(3, &["--max-steps"]);
+}
+
+#[test]
+fn backspace_erases_from_a_command_and_from_a_line() {
+    check(
+        &[("IN", "COMMENT($(1))")],
+        ">$^?MCL'$^?.echo aé$^?b$^M$^DCCP.($^?'c')IN.!",
+        &"@MCL'<.\nmcl> echo aé<b\nab\nmcl> \n@CCP.\nARGUMENTS: ((<'c')\nINPUT: IN.\nc\n\n@"
+            .replace('<', "\x08 \x08"),
+    );
+}
+
+#[test]
 fn a_host_program_prints_on_the_teletype_and_a_rubout_kills_it() {
     check(
         &[],

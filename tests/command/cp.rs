@@ -46,6 +46,15 @@ fn a_piped_escape_stops_a_loop() {
 }
 
 #[test]
+fn on_ccps_executive_a_rubout_reaches_a_busy_fork() {
+    let folder = folder();
+    folder.run("build --with cp a.arpas -o A").prints("");
+    folder.write("a.ccp", "TTYON(1) >GO TO A.A.L: GOTO L$^M$^DG.% >1D.$_! >/!");
+    let output = folder.run("a.ccp").says(0, &[]).output.replace('\r', "");
+    assert!(output.ends_with("*GO.\nINTERRUPTED\n*/\nL: GOTO L\n*"), "{output}");
+}
+
+#[test]
 fn at_a_terminal_escape_stops_a_loop_and_drops_what_was_typed_ahead() {
     let folder = folder();
     let (mut child, mut keyboard) = spawn_at_terminal(folder.command("--with cp a.arpas"));

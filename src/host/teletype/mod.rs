@@ -24,6 +24,20 @@ pub struct Line {
     pub keys: VecDeque<Key>,
     /// What it has printed since that was last taken.
     pub output: Vec<u8>,
+    /// Whether the output that has been taken stops short of a line end.
+    was_mid_line: bool,
+}
+
+impl Line {
+    /// Whether the carriage stands after some text.
+    pub fn is_mid_line(&self) -> bool {
+        self.output.last().map_or(self.was_mid_line, |&last| last != b'\n')
+    }
+
+    fn take_output(&mut self) -> Vec<u8> {
+        self.was_mid_line = self.is_mid_line();
+        std::mem::take(&mut self.output)
+    }
 }
 
 /// What is at the other end of a teletype.
@@ -39,6 +53,8 @@ pub struct Teletype {
     station: Box<dyn Station>,
     line: Line,
     deadline: Option<Instant>,
+    /// How many keys the present statement has typed. Those still queued before them count as sent.
+    typed: usize,
     /// Whether the station has had its chance to end the present listening in time.
     was_polled: bool,
     /// The answer that is due once the output before it has been taken.
@@ -47,7 +63,7 @@ pub struct Teletype {
 
 impl Teletype {
     pub fn new(station: Box<dyn Station>) -> Self {
-        Self { station, line: Line::default(), deadline: None, was_polled: false, verdict: None }
+        Self { station, line: Line::default(), deadline: None, typed: 0, was_polled: false, verdict: None }
     }
 
     pub fn wait_with_input(&self) -> bool {
@@ -59,17 +75,23 @@ impl Teletype {
         match request {
             TeletypeRequest::Open => {}
             TeletypeRequest::Limit(limit) => self.set_limit(limit),
-            TeletypeRequest::Type(bytes) => self.line.keys.extend(bytes.iter().copied().map(Key::Character)),
-            TeletypeRequest::Rubout => self.line.keys.push_back(Key::Rubout),
+            TeletypeRequest::Type(bytes) => self.type_keys(bytes.iter().copied().map(Key::Character)),
+            TeletypeRequest::Rubout => self.type_keys([Key::Rubout].into_iter()),
             TeletypeRequest::Listen(until) => return self.listen(until, world),
             TeletypeRequest::Converse => return self.listen(Until::Now, world),
         }
         Reply::Done
     }
 
+    fn type_keys(&mut self, keys: impl ExactSizeIterator<Item = Key>) {
+        self.typed += keys.len();
+        self.line.keys.extend(keys);
+    }
+
     /// A statement begins, so nothing is owed to the last.
     fn set_limit(&mut self, limit: Option<Duration>) {
         self.deadline = limit.and_then(|limit| Instant::now().checked_add(limit));
+        self.typed = 0;
         (self.was_polled, self.verdict) = (false, None);
     }
 
@@ -88,7 +110,7 @@ impl Teletype {
                 holds.then_some(Reply::Done)
             }
             Err(trouble) => {
-                self.line.keys.clear();
+                self.line.keys.truncate(self.line.keys.len().saturating_sub(self.typed));
                 Some(Reply::Heard(trouble))
             }
         };
@@ -96,6 +118,6 @@ impl Teletype {
             return verdict.unwrap_or(if until == Until::Now { Reply::Done } else { Reply::Pending });
         }
         self.verdict = verdict;
-        Reply::Heard(Heard::Output(std::mem::take(&mut self.line.output)))
+        Reply::Heard(Heard::Output(self.line.take_output()))
     }
 }
