@@ -22,6 +22,8 @@ mod system;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let outcome = arguments::parse(std::env::args_os().skip(1).collect()).execute();
-    ExitCode::from(outcome.unwrap_or_else(|failure| failure.report()))
+    system::within_limits(failure::Status::Limit as u8, || {
+        let outcome = arguments::parse(std::env::args_os().skip(1).collect()).execute();
+        ExitCode::from(outcome.unwrap_or_else(|failure| failure.report()))
+    })
 }

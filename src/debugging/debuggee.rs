@@ -65,7 +65,7 @@ impl Debuggee {
         let mut debugger = Debugger::new(Box::new(program), settings)
             .map_err(|error| Failure::new(Status::Refused, error))?;
         if let Some(input) = input {
-            debugger.give_input(&input);
+            debugger.give_input(coreloom_source::decode_data(&input).as_bytes());
             debugger.end_input();
         }
         Ok(Opened { debugger, alarm, warnings })

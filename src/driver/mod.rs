@@ -8,7 +8,6 @@ mod options;
 mod profile;
 
 use std::fs::File;
-use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -43,7 +42,8 @@ impl RunOptions {
         path: &Path,
         history: Option<PathBuf>,
     ) -> Outcome {
-        let folded = self.profile_folded.as_deref().map(|folded| create_folded(folded, path)).transpose()?;
+        let folded = self.profile_folded.as_deref();
+        folded.map(|folded| check_folded(folded, path)).transpose()?;
         let profile = (self.profile || folded.is_some()).then(|| Profile::new(folded.is_some()));
         let alarm = catch_alarm(self.timeout)?;
         alarm.heed_termination();
@@ -51,10 +51,14 @@ impl RunOptions {
         host.input.is_shared = shares_input;
         let mut driver = Driver { options: self, machine, host, alarm: &alarm, traced: None, profile };
         let status = driver.finish();
-        if let (Some(profile), Some(file), Some(path)) = (&driver.profile, folded, &self.profile_folded) {
+        if let (Some(profile), Some(path)) = (&driver.profile, folded) {
             let failure =
                 |error| Failure { status: Status::Fault, ..Failure::file(path, messages::reason(&error)) };
-            profile.write_folded(BufWriter::new(file)).map_err(failure)?;
+            let mut text = Vec::new();
+            profile
+                .write_folded(&mut text)
+                .and_then(|()| coreloom_image::write_atomically(path, &text))
+                .map_err(failure)?;
         }
         Ok(status)
     }
@@ -71,14 +75,15 @@ pub fn catch_alarm(timeout: Option<Duration>) -> Result<Alarm, Failure> {
     })
 }
 
-/// It is made before the run, so that a wrong name does not waste one.
-fn create_folded(path: &Path, program: &Path) -> Result<File, Failure> {
+/// It is opened before the run, so that a wrong name does not waste one. An older profile stays until the end.
+fn check_folded(path: &Path, program: &Path) -> Result<(), Failure> {
     let is_program = path.canonicalize().is_ok_and(|path| program.canonicalize().is_ok_and(|it| it == path));
     if is_program || Translator::of_file(path).is_some() {
         return Err(Failure::file(path, "the profile would be written over a program")
             .help("give --profile-folded a name such as `stacks.folded`"));
     }
-    File::create(path).map_err(|error| Failure::file(path, messages::reason(&error)))
+    let opened = File::options().append(true).create(true).open(path);
+    opened.map(drop).map_err(|error| Failure::file(path, messages::reason(&error)))
 }
 
 struct Driver<'a> {
@@ -193,7 +198,8 @@ impl Driver<'_> {
 
     fn out_of_memory(&self) -> Failure {
         let limit = options::size_text(self.options.machine.limits().memory);
-        self.stopped(Status::Limit, format!("stopped for needing more than {limit} of memory (--max-memory)"))
+        let limiter = self.options.machine.memory_limiter();
+        self.stopped(Status::Limit, format!("stopped for needing more than {limit} of memory ({limiter})"))
     }
 
     /// Says where the program was, in the form of a run-time error.

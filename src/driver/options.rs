@@ -11,7 +11,7 @@ use crate::failure::Failure;
 use crate::host::{Alarm, OtherEnd, RealHost};
 use crate::languages::Setting;
 use crate::loader::s360::S360Options;
-use crate::{host, loader, messages};
+use crate::{host, loader, messages, system};
 
 /// How a program is run, and what stops it.
 #[derive(Args)]
@@ -82,7 +82,20 @@ pub struct MachineOptions {
 impl MachineOptions {
     /// What the machine may use.
     pub fn limits(&self) -> Limits {
-        self.max_memory.map_or_else(Limits::default, |memory| Limits { memory })
+        Limits { memory: self.wanted_memory().min(system::affordable_memory().unwrap_or(usize::MAX)) }
+    }
+
+    fn wanted_memory(&self) -> usize {
+        self.max_memory.unwrap_or(Limits::default().memory)
+    }
+
+    /// What sets the limit on memory.
+    pub(super) fn memory_limiter(&self) -> &'static str {
+        if self.limits().memory < self.wanted_memory() {
+            "all that `ulimit` leaves it"
+        } else {
+            "--max-memory"
+        }
     }
 
     fn engine(&self) -> coreloom_engine::Options {

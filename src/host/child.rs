@@ -14,7 +14,7 @@ use crate::system::{self, Handle, TerminalModes};
 /// How long one request waits. Between requests the caller sees to Ctrl-C and the clock.
 const PATIENCE: Duration = Duration::from_millis(20);
 
-/// The one program that may be running. It is killed if the host goes first.
+/// The one program that may be running. It is killed, with its own children, if the host goes first.
 #[derive(Default)]
 pub struct Children(Option<Running>);
 
@@ -113,6 +113,9 @@ impl Running {
 
 impl Drop for Running {
     fn drop(&mut self) {
+        if matches!(self.process.try_wait(), Ok(None)) {
+            system::kill_with_descendants(&self.process);
+        }
         // Neither does anything to a program that has been waited for.
         let status = self.process.kill().and_then(|()| self.process.wait());
         if let (Ok(status), Some(modes)) = (status, &self.modes) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use coreloom_arpas::Options;
 use coreloom_image::Program;
 use coreloom_machine::Source;
-use coreloom_source::DecodeError;
+use coreloom_source::decode;
 
 use super::{Linking, SourceFile};
 use crate::failure::{Failure, Status};
@@ -28,20 +28,14 @@ pub fn assemble(files: &[SourceFile<'_>], linking: &Linking) -> Result<Program, 
         return Ok(Program::Sds940(program));
     }
     let reports = assembly.sources.iter().zip(&assembly.diagnostics).filter(|(_, errors)| !errors.is_empty());
-    let text = reports.map(|(source, errors)| coreloom_source::render(source, errors, messages::colour()));
+    let text = reports.map(|(source, errors)| {
+        let errors: Vec<_> =
+            errors.iter().map(|error| error.clone().with_stranger_named(&source.text)).collect();
+        coreloom_source::render(source, &errors, messages::colour())
+    });
     let failure = Failure { status: Status::Refused, text: text.collect() };
     Err(match coreloom_cp::advice(&assembly.unknown_names).filter(|_| !has_package) {
         Some(advice) => failure.help(advice),
         None => failure,
-    })
-}
-
-/// Sources read from old tapes have stray bytes in their comments. Elsewhere the assembler refuses them.
-pub(super) fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Source>, DecodeError> {
-    coreloom_source::decode(name, bytes).or_else(|error| match error {
-        DecodeError::Malformed { encoding: "UTF-8", .. } => {
-            coreloom_source::decode(name, String::from_utf8_lossy(bytes).as_bytes())
-        }
-        _ => Err(error),
     })
 }

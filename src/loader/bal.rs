@@ -86,6 +86,25 @@ impl Objects {
     }
 }
 
+/// Source may also be in EBCDIC, and may be card images with no line ends.
+fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Source>, DecodeError> {
+    let source = if coreloom_source::is_ebcdic(bytes) {
+        coreloom_source::decode(
+            name,
+            bytes.iter().copied().map(ebcdic::decode).collect::<String>().as_bytes(),
+        )?
+    } else {
+        coreloom_source::decode(name, bytes)?
+    };
+    let text = source.text.trim_end_matches('\n');
+    if text.contains('\n') || text.len() <= CARD_BYTES {
+        return Ok(source);
+    }
+    let columns: Vec<char> = text.chars().collect();
+    let line = |card| String::from_iter(card).trim_end_matches(' ').to_owned() + "\n";
+    Ok(Source::new(name, columns.chunks(CARD_BYTES).map(line).collect::<String>()))
+}
+
 pub fn is_named_as_deck(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(DECK_EXTENSION))
 }
@@ -99,20 +118,6 @@ pub fn refuse_ipl_deck(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
         );
     }
     Ok(())
-}
-
-/// A source may have come from a mainframe as it was: in EBCDIC, as cards or as lines.
-fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Source>, DecodeError> {
-    let count = |wanted: u8| bytes.iter().filter(|&&byte| byte == wanted).count();
-    if str::from_utf8(bytes).is_ok() || count(ebcdic::BLANK) <= count(b' ') + count(b'\t') + count(0) {
-        return super::arpas::decode(name, bytes);
-    }
-    let text = |bytes: &[u8]| {
-        bytes.iter().map(|&byte| ebcdic::decode(byte)).collect::<String>().replace('\u{85}', "\n")
-    };
-    let lines = Some(text(bytes)).filter(|lines| lines.contains('\n'));
-    let cards = || bytes.chunks(CARD_BYTES).map(|card| text(card).trim_end().to_owned() + "\n").collect();
-    coreloom_source::decode(name, lines.unwrap_or_else(cards).as_bytes())
 }
 
 /// A file beside the source, named in upper or lower case.

@@ -302,7 +302,7 @@ fn warn_of_arguments(setting: &Setting) {
 /// A program's instructions beside its source lines, safe for a terminal.
 pub fn listing(program: &Program) -> String {
     let text = match program {
-        Program::Bytecode(verified) => return coreloom_bytecode::disassemble(verified),
+        Program::Bytecode(verified) => coreloom_bytecode::disassemble(verified),
         Program::Sds940(program) => program.listing(),
         Program::S360(program) => program.listing(),
     };

@@ -110,6 +110,15 @@ impl S360Options {
     }
 }
 
+/// Text becomes lines of UTF-8. Binary cards and those in EBCDIC stay as they are.
+fn reader_data(bytes: Vec<u8>) -> Vec<u8> {
+    let text = coreloom_source::decode_data(&bytes);
+    let is_text = !coreloom_source::is_ebcdic(&bytes)
+        && !text.contains(|character: char| character.is_control() && !character.is_whitespace())
+        && text.contains('\n');
+    if is_text { text.as_bytes().to_vec() } else { bytes }
+}
+
 impl Ipl {
     /// A machine that has loaded a deck. One made from source keeps its lines and symbols.
     pub fn start(
@@ -134,7 +143,7 @@ impl Ipl {
         let mut data = Vec::new();
         if let Some(reader) = &self.reader {
             options.s360.check_punch(reader)?;
-            data = SourceFile::read(reader)?.bytes;
+            data = reader_data(SourceFile::read(reader)?.bytes);
         }
         let machine =
             System360::bare(&deck, &data, program, options.s360.for_machine(path, options.limits())?);

@@ -91,6 +91,24 @@ fn threads_of(process: i32) -> Vec<i32> {
     entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect()
 }
 
+/// Kills a child that has not been waited for, and all that descend from it.
+///
+/// Each is stopped before its children are listed, so that it starts no more and their numbers stay theirs.
+pub fn kill_with_descendants(child: &std::process::Child) {
+    let (mut found, mut stopped) = (vec![Pid::from_child(child)], Vec::new());
+    while let Some(process) = found.pop() {
+        if kill_process(process, Signal::STOP).is_ok() {
+            let number = process.as_raw_pid();
+            let threads = threads_of(number).into_iter().filter_map(|thread| Thread::open((number, thread)));
+            found.extend(threads.filter_map(|thread| thread.children()).flatten().filter_map(Pid::from_raw));
+            stopped.push(process);
+        }
+    }
+    for &process in stopped.iter().rev() {
+        let _ = kill_process(process, Signal::KILL);
+    }
+}
+
 impl Family {
     /// From now on an orphan becomes this process's child, so that none is lost sight of.
     pub fn adopt(terminal: BorrowedFd<'_>) -> io::Result<Self> {

@@ -4,6 +4,7 @@
 
 mod family;
 mod keyboard;
+mod limits;
 mod session;
 mod sleep;
 
@@ -24,7 +25,9 @@ use rustix::io::Errno;
 use rustix::stdio;
 use rustix::termios::{self, OptionalActions, Termios};
 
+pub use self::family::kill_with_descendants;
 pub use self::keyboard::RawKeyboard;
+pub use self::limits::{affordable_memory, within_limits};
 pub use self::session::{Activity, Discipline, Effect, Session};
 
 /// What the system knows an open file by.

@@ -60,6 +60,8 @@ fn at_a_terminal_escape_stops_a_loop_and_drops_what_was_typed_ahead() {
     let (mut child, mut keyboard) = spawn_at_terminal(folder.command("--with cp a.arpas"));
     let mut screen = Watcher::new(keyboard.try_clone().unwrap());
     screen.expect("TO LEAVE");
+    // The prompt is shown only once the terminal is raw.
+    screen.expect("*");
     let program = LOOP.replace('\n', "\r");
     for (keys, shown) in
         [(&*program, "*GO."), ("1D.\x1b", "INTERRUPTED"), ("1/", "L: N = N + 1"), ("\x04y", "?")]

@@ -8,7 +8,7 @@ use coreloom_machine::Source;
 
 use crate::support::{Folder, project};
 
-const HEADER_BYTES: usize = 20;
+pub const HEADER_BYTES: usize = 20;
 
 fn built(program: &str) -> (Folder, Vec<u8>) {
     let folder = Folder::with_program(program);
@@ -18,7 +18,7 @@ fn built(program: &str) -> (Folder, Vec<u8>) {
 }
 
 /// `image` with the length and checksum that docs/images.md asks for.
-fn sealed(mut image: Vec<u8>) -> Vec<u8> {
+pub fn sealed(mut image: Vec<u8>) -> Vec<u8> {
     let length = (image.len() - HEADER_BYTES) as u32;
     image[12..16].copy_from_slice(&length.to_le_bytes());
     let checksum = crc32fast::hash(&[&image[..16], &image[HEADER_BYTES..]].concat());
@@ -26,7 +26,7 @@ fn sealed(mut image: Vec<u8>) -> Vec<u8> {
     image
 }
 
-fn changed(image: &[u8], position: usize, byte: u8) -> Vec<u8> {
+pub fn changed(image: &[u8], position: usize, byte: u8) -> Vec<u8> {
     let mut image = image.to_vec();
     image[position] = byte;
     image

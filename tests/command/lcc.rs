@@ -1,9 +1,8 @@
 //! LCC through the command: images, files and the debugger.
 
 use std::fs;
-use std::process::Command;
 
-use crate::support::{CORELOOM, Ended, Folder, project};
+use crate::support::{Ended, Folder, project};
 
 /// Part 1 hides N, calls a procedure that hides it again, alters one of its steps and makes another.
 pub const EDITING: &str = "\
@@ -63,10 +62,7 @@ fn a_save_that_fails_leaves_the_file_as_it_was() {
     for (name, before) in [("OLD", Some("1.1: TYPE 1\n")), ("ABSENT", None)] {
         let folder = folder_with(&format!("ARRAY A[999]; FOR I TO 999 DO A[I] ← I\nSAVE A AS '{name}'\n"));
         before.inspect(|text| folder.write(name, text));
-        let mut shell = Command::new("sh");
-        shell.args(["-c", "trap '' XFSZ; ulimit -f 1; exec \"$0\" a.lcc", CORELOOM]);
-        shell.current_dir(folder.path("")).stderr(std::process::Stdio::piped());
-        Ended::of(shell.spawn().unwrap()).says(1, &["a.lcc:2: ERROR FI03"]);
+        Ended::of(folder.limited("-f 1", "a.lcc").spawn().unwrap()).says(1, &["a.lcc:2: ERROR FI03"]);
         assert_eq!(fs::read_to_string(folder.path(name)).ok().as_deref(), before);
     }
 }

@@ -9,7 +9,7 @@ use crate::support::{ENDLESS, Ended, FLOOD, Folder, Watcher, interrupt};
 const ASKING: &str = "Write['begun']\nPrint[Read[]]\n";
 
 /// Waits for the end with standard input still open, and standard output unread.
-fn unattended(mut child: Child) -> Ended {
+pub fn unattended(mut child: Child) -> Ended {
     let _pipes = (child.stdin.take(), child.stdout.take());
     Ended::of(child)
 }

@@ -1,12 +1,16 @@
 //! Tests of the `coreloom` command as a user meets it. They are one binary, so it is linked once.
 
 mod bal;
+mod boundaries;
 mod ccp;
 mod ccp_terminal;
 mod cp;
+mod damage;
 mod dap;
 mod debug;
 mod documents;
+mod faults;
+mod forms;
 mod images;
 mod lcc;
 mod lcc_terminal;

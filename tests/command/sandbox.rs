@@ -112,3 +112,27 @@ fn lcc_follows_no_link_outside() {
     assert!(!folder.path("new").exists());
     assert_eq!(folder.read("f.lcc"), b"TYPE 42\n");
 }
+
+#[test]
+fn ccp_and_both_processors_reach_no_file_outside() {
+    let folder = world();
+    let opening = |calls: &str| format!(" CLA; {calls}; BRU NO; TCO ='Y'; BRS 10\nNO TCO ='N'; BRS 10");
+    for (calls, path) in [("BRS 15; HLT; BRS 16", "../f.lcc"), ("BRS 18; HLT; BRS 19", "../new")] {
+        folder.write("work/a.arpas", opening(calls));
+        folder.write("name", format!("'{path}'."));
+        for (option, answer) in [("--sandbox", "N"), ("", "Y")] {
+            assert!(!folder.path("new").exists());
+            let mut command = folder.command(&format!("a.arpas {option}"));
+            command.current_dir(folder.path("work")).stdin(fs::File::open(folder.path("name")).unwrap());
+            Ended::of(command.spawn().unwrap()).prints(answer);
+        }
+    }
+    let punching = " USING *,15\n XPNCH T,1\n SR 15,15\n BR 14\nT DC C'1'\n END";
+    assert_refused(&run(&folder, "bal", punching, "--sandbox --punch ../cards"));
+    for program in ["OUTFILE('link-f.lcc')", "MATCH('link-f.lcc', '4')"] {
+        run(&folder, "ccp", program, "--sandbox").says(1, &[REFUSAL]);
+    }
+    let copied = run(&folder, "ccp", "TTYON(1) >COPY FILE 'f.cpl' TO 'link-f.lcc'.!", "--sandbox");
+    assert!(copied.output.contains(REFUSAL), "{copied:?}");
+    assert!(!folder.path("cards").exists() && folder.read("f.lcc") == b"TYPE 42\n");
+}

@@ -56,7 +56,17 @@ impl Folder {
 
     /// `coreloom` with the blank-separated `words`, and pipes for all its streams.
     pub fn command(&self, words: &str) -> Command {
-        let mut command = Command::new(CORELOOM);
+        self.prepared(Command::new(CORELOOM), words)
+    }
+
+    /// The same under a `limit` of the shell's `ulimit`, such as `-f 1`.
+    pub fn limited(&self, limit: &str, words: &str) -> Command {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("ulimit {limit}; exec \"$0\" \"$@\""), CORELOOM]);
+        self.prepared(shell, words)
+    }
+
+    fn prepared(&self, mut command: Command, words: &str) -> Command {
         command.args(words.split_whitespace()).current_dir(self.0.path());
         command.env_clear().env("HOME", self.0.path()).env("TERM", "xterm").env("PATH", "/usr/bin:/bin");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());

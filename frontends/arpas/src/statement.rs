@@ -1,9 +1,11 @@
 //! Statements as text: `label opcode operand comment`, parted by blanks.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use coreloom_machine::Span;
 use coreloom_sds940::{Field, mnemonic};
+use coreloom_source::lookalikes::plain_columns;
 
 const BLANKS: [char; 4] = [' ', '\t', '\r', '\u{c}'];
 
@@ -125,7 +127,18 @@ pub fn in_line<'a>(
 }
 
 /// Where a statement ends depends on which opcodes the file replaces, so those are found first.
-pub fn in_file(text: &str) -> Vec<Statement> {
+pub fn in_file(written: &str) -> Vec<Statement> {
+    let text: Cow<'_, str> = if written.is_ascii() {
+        written.into()
+    } else {
+        written.split_inclusive('\n').flat_map(plain_columns).collect()
+    };
+    // The two texts have a character for a character, and their places are asked for in order.
+    let mut starts = text.char_indices().zip(written.char_indices()).peekable();
+    let mut place = |offset: usize| {
+        while starts.next_if(|((plain, _), _)| *plain < offset).is_some() {}
+        starts.peek().map_or(written.len(), |&(_, (start, _))| start) as u32
+    };
     let replaced: HashSet<String> = text
         .lines()
         .flat_map(|line| in_line(line, &|_| false))
@@ -141,7 +154,7 @@ pub fn in_file(text: &str) -> Vec<Statement> {
             statements.push(Statement {
                 text: text.to_owned(),
                 line: number,
-                span: Span::new((end - text.trim_start().len()) as u32, end as u32),
+                span: Span::new(place(end - text.trim_start().len()), place(end)),
             });
         }
         start += line.len() + 1;

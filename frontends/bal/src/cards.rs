@@ -9,6 +9,7 @@
 //! Only columns 1, 16 and 72 have a meaning. Any line is some card: what is wrong with it shows later.
 
 use coreloom_machine::Span;
+use coreloom_source::lookalikes::{self, plain_columns};
 
 use crate::text::is_attribute_quote;
 
@@ -61,11 +62,11 @@ impl Card {
 
 /// Tabs, and what word processors, web pages and old disks leave in a text, count as one blank.
 pub fn is_blank(character: char) -> bool {
-    matches!(character, ' ' | '\t' | '\u{A0}' | '\x0C' | '\x1A')
+    lookalikes::is_blank(character) || character == '\x1A'
 }
 
 fn columns(line: &str) -> impl Iterator<Item = char> {
-    line.chars().map(|character| if is_blank(character) { ' ' } else { character })
+    plain_columns(line).map(|character| if is_blank(character) { ' ' } else { character })
 }
 
 fn is_marked(line: &str) -> bool {
@@ -78,7 +79,7 @@ fn may_continue(line: &str) -> bool {
 
 /// Job control and a script's first line are passed over, like comments.
 fn is_comment(line: &str) -> bool {
-    ["*", ".*", "//", "/*", "#!"].iter().any(|start| line.starts_with(start))
+    ["*", ".*", "//", "/*", "#!"].iter().any(|start| lookalikes::strip_symbol(line, start).is_some())
 }
 
 /// Every card of a text.

@@ -139,6 +139,7 @@ impl Reporter {
         }
         *count += 1;
         let mut diagnostic = Diagnostic { severity, ..Diagnostic::error(self.span(card, &word), message) };
+        diagnostic = diagnostic.with_stranger_named(&self.sources[card.source].text);
         match &origin.model {
             Some(model) if model.source == card.source => {
                 diagnostic = diagnostic.secondary(self.span(model, &word), "in this statement of the macro");

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::Bound;
 
 use crate::syntax::quoted;
 
@@ -42,13 +43,9 @@ impl Abbreviations {
         let (mut text, mut position, mut replacements) = (piece.to_owned(), 0, 0);
         while let Some(first) = text[position..].chars().next().filter(|_| !self.0.is_empty()) {
             let (before, rest) = (text[..position].chars().next_back(), &text[position..]);
-            let candidates =
-                self.0.range(first.to_string()..).take_while(|(pattern, _)| pattern.starts_with(first));
-            let fits = |(pattern, _): &(&String, _)| {
-                rest.strip_prefix(*pattern).is_some_and(|after| stands_alone(pattern, before, after))
-            };
-            // Of two patterns that both start the text, the longer comes later.
-            match candidates.filter(fits).last() {
+            let fits = |(pattern, _): &(&String, _)| stands_alone(pattern, before, &rest[pattern.len()..]);
+            let found = self.prefixes(rest).find(fits);
+            match found {
                 Some(_) if replacements == MAX_REPLACEMENTS => return None,
                 Some((pattern, replacement)) => {
                     text.replace_range(position..position + pattern.len(), replacement);
@@ -58,6 +55,24 @@ impl Abbreviations {
             }
         }
         Some(text)
+    }
+
+    /// The abbreviations whose patterns start a text, longest first, found without reading the others.
+    fn prefixes<'a>(&'a self, text: &str) -> impl Iterator<Item = (&'a String, &'a String)> {
+        let mut bound = text;
+        std::iter::from_fn(move || {
+            loop {
+                let entry = self.0.range::<str, _>((Bound::Unbounded, Bound::Included(bound))).next_back()?;
+                // A pattern that starts the text and sorts no later than this one starts this one too.
+                let shared =
+                    entry.0.bytes().zip(bound.bytes()).take_while(|(left, right)| left == right).count();
+                let is_prefix = shared == entry.0.len();
+                bound = &bound[..bound.floor_char_boundary(shared - usize::from(is_prefix))];
+                if is_prefix {
+                    return Some(entry);
+                }
+            }
+        })
     }
 
     pub fn bytes(&self) -> usize {
@@ -72,5 +87,20 @@ impl fmt::Display for Abbreviations {
         self.0.iter().try_for_each(|(pattern, replacement)| {
             writeln!(formatter, "\"{}\" ::= \"{}\"", doubled(pattern), doubled(replacement))
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_pattern_that_starts_a_text_is_found() {
+        let patterns = ["a", "aa", "aé", "aéa", "aè", "ab", "b", "aéaa"];
+        let table = Abbreviations(patterns.map(|pattern| (pattern.into(), String::new())).into());
+        for text in ["aéab", "aéaa", "aê", "ac", "c", "A", ""] {
+            let expected = table.0.iter().rev().filter(|(pattern, _)| text.starts_with(*pattern));
+            assert!(table.prefixes(text).eq(expected), "{text}");
+        }
     }
 }

@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use coreloom_machine::{Source, Span};
+use coreloom_source::lookalikes::{Quoting, is_blank, plain};
 
 use crate::abbreviations::Abbreviations;
 
@@ -42,6 +43,8 @@ pub struct Reader {
     is_complete: bool,
     /// Lines after `text` that leave its last string open. Kept apart, they are not scanned again for each new one.
     held: String,
+    /// The string that is open after them.
+    quoting: Quoting,
     /// What an abbreviation gave beyond its first piece.
     expanded: VecDeque<Piece>,
     /// The command so far, how many of its brackets are open, and whether it is endless.
@@ -50,7 +53,7 @@ pub struct Reader {
     pub command_line: u32,
 }
 
-/// The characters outside quotes, with their offsets.
+/// The characters of an expanded piece that are outside quotes, with their offsets.
 fn unquoted(text: &str) -> impl Iterator<Item = (usize, char)> {
     let mut is_quoted = false;
     text.char_indices().filter(move |&(_, character)| {
@@ -61,18 +64,35 @@ fn unquoted(text: &str) -> impl Iterator<Item = (usize, char)> {
 
 /// The first piece of a text, empty for a comment, and the offset of the separator after it.
 fn isolate(text: &str) -> (&str, Option<usize>) {
-    if text.trim_start_matches([' ', '\t']).starts_with('#') {
+    if text.trim_start_matches(is_blank).starts_with('#') {
         return ("", text.find('\n'));
     }
-    let end = unquoted(text)
-        .find(|&(_, character)| character == ';' || character == '\n')
-        .map(|(offset, _)| offset);
+    let end = separator(text, &mut Quoting::new('"'));
     (&text[..end.unwrap_or(text.len())], end)
+}
+
+fn separator(text: &str, quoting: &mut Quoting) -> Option<usize> {
+    text.find(|character| !quoting.take(character) && (character == ';' || character == '\n'))
+}
+
+/// A piece with plain quotes around its strings and plain blanks between them, and a plain hyphen to begin a
+/// word, as in `-n` or `-5`. Elsewhere in a word a look-alike may be part of a name, so it is left to the parser.
+fn straightened(piece: &str) -> String {
+    let (mut quoting, mut text) = (Quoting::new('"'), String::with_capacity(piece.len()));
+    for written in piece.chars() {
+        text.push(match plain(written) {
+            _ if quoting.take(written) => written,
+            meant @ (' ' | '"') => meant,
+            '-' if text.ends_with(is_blank) => '-',
+            _ => written,
+        });
+    }
+    text
 }
 
 /// The word after the period, if a text starts as a command of the language's own.
 pub fn keyword(text: &str) -> Option<&str> {
-    let rest = text.trim_start_matches([' ', '\t']).strip_prefix('.')?;
+    let rest = text.trim_start_matches(is_blank).strip_prefix('.')?;
     Some(crate::syntax::name_at(rest)).filter(|name| !name.is_empty())
 }
 
@@ -107,6 +127,7 @@ impl Reader {
             line: 1,
             is_complete: text.is_some(),
             held: String::new(),
+            quoting: Quoting::new('"'),
             expanded,
             gathered,
             command_line: 1,
@@ -116,9 +137,14 @@ impl Reader {
     /// Adds a line or, given none, ends the text.
     pub fn give(&mut self, line: Option<&str>) {
         if let Some(line) = line {
+            let start = self.held.len();
+            if start == 0 {
+                self.quoting = Quoting::new('"');
+                separator(&self.text[self.offset..], &mut self.quoting);
+            }
             self.held.extend([line, if line.ends_with('\n') { "" } else { "\n" }]);
             // Only an open string leaves the end of a line unread.
-            if self.offset < self.text.len() && isolate(&format!("\"{line}\n")).1.is_none() {
+            if self.offset < self.text.len() && separator(&self.held[start..], &mut self.quoting).is_none() {
                 return;
             }
         }
@@ -198,7 +224,8 @@ impl Reader {
         let mut pieces = expanded.as_deref().unwrap_or(typed);
         loop {
             let (piece, end) = isolate(pieces);
-            self.expanded.push_back(Piece { text: substitute(piece, arguments), line: self.line, span });
+            let text = substitute(&straightened(piece), arguments);
+            self.expanded.push_back(Piece { text, line: self.line, span });
             let Some(end) = end.filter(|_| expanded.is_some()) else { break };
             pieces = &pieces[end + 1..];
         }

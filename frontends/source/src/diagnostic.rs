@@ -2,6 +2,8 @@
 
 use coreloom_machine::Span;
 
+use crate::lookalikes::{describe, plain_columns};
+
 /// Whether a diagnostic stops the program from running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -88,6 +90,17 @@ impl Diagnostic {
     pub fn note(mut self, text: impl Into<String>) -> Self {
         self.notes.push(text.into());
         self
+    }
+
+    /// Names the first character at its place in an assembler's `text` that only looks as if it belonged there.
+    #[must_use]
+    pub fn with_stranger_named(self, text: &str) -> Self {
+        let place = text.get(self.primary.span.start as usize..self.primary.span.end as usize);
+        let is_stranger = |character: &char| *character > '\u{FF}' || *character == '\u{AD}';
+        match plain_columns(place.unwrap_or_default()).find(is_stranger) {
+            Some(stranger) => self.note(format!("this holds {}", describe(stranger))),
+            None => self,
+        }
     }
 
     /// Adds advice.

@@ -6,6 +6,7 @@ mod statements;
 mod values;
 
 use coreloom_machine::Span;
+use coreloom_source::lookalikes::{describe, is_blank, is_layout, plain};
 
 use self::ast::{Action, Name};
 
@@ -78,23 +79,27 @@ impl<'a> Parser<'a> {
     }
 
     fn after_layout(&self) -> usize {
-        let mut rest = self.rest().trim_start();
+        let mut rest = self.rest().trim_start_matches(is_layout);
         while let Some(comment) = rest.strip_prefix('#') {
-            rest = comment.split_once('\n').map_or("", |(_, after)| after.trim_start());
+            rest = comment.split_once('\n').map_or("", |(_, after)| after.trim_start_matches(is_layout));
         }
         self.text.len() - rest.len()
     }
 
-    /// The next character that counts.
-    fn peek(&self) -> Option<char> {
+    /// The next character that counts, as it is written.
+    fn peek_written(&self) -> Option<char> {
         self.text[self.after_layout()..].chars().next()
+    }
+
+    fn peek(&self) -> Option<char> {
+        self.peek_written().map(plain)
     }
 
     fn take_if(&mut self, is_wanted: impl FnOnce(char) -> bool) -> Option<char> {
         let start = self.after_layout();
-        let next = self.text[start..].chars().next().filter(|&next| is_wanted(next))?;
+        let next = self.text[start..].chars().next().filter(|&next| is_wanted(plain(next)))?;
         self.offset = start + next.len_utf8();
-        Some(next)
+        Some(plain(next))
     }
 
     fn take(&mut self, wanted: char) -> bool {
@@ -113,10 +118,12 @@ impl<'a> Parser<'a> {
     /// An error at the next character.
     fn expected(&self, message: &str, wanted: &str) -> Error {
         let start = self.after_layout();
-        match self.peek() {
+        match self.peek_written() {
             Some(next) => {
                 let span = Span::new(start as u32, (start + next.len_utf8()) as u32);
-                Error::new(message, span, format!("expected {wanted}"))
+                let found =
+                    if next.is_ascii_graphic() { String::new() } else { format!(", not {}", describe(next)) };
+                Error::new(message, span, format!("expected {wanted}{found}"))
             }
             None => {
                 Error::new(message, self.span_from(self.offset), format!("expected {wanted} before the end"))
@@ -140,10 +147,6 @@ impl<'a> Parser<'a> {
         self.offset = before;
         Err(self.expected(message, "a name"))
     }
-}
-
-fn is_blank(character: char) -> bool {
-    character != '\n' && character.is_whitespace()
 }
 
 fn has_letter(word: &str) -> bool {

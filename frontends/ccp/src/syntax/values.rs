@@ -1,5 +1,6 @@
 //! Expressions, strings, dummy references and labels in quotes (§2.5 to §2.7).
 
+use coreloom_source::lookalikes::{closes, mismatched_quote};
 use coreloom_source::with_stack;
 
 use super::ast::{Dummy, Term, Value, key_of};
@@ -69,16 +70,18 @@ impl Parser<'_> {
 
     fn string(&mut self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        while let Some(opening) = self.take_if(|next| "'^".contains(next)) {
-            if opening == '^' {
+        while let Some((opener, kind)) = self.peek_written().zip(self.take_if(|next| "'^".contains(next))) {
+            if kind == '^' {
                 bytes.push(self.control_character(BAD_EXPRESSION)?);
                 continue;
             }
-            let (inside, _) = self.rest().split_once('\'').ok_or_else(|| {
-                Error::new(BAD_STATEMENT, self.span_from(self.offset - 1), "this string is never ended")
+            let (inside, after) = self.rest().split_once(|next| closes(opener, next)).ok_or_else(|| {
+                let hint = mismatched_quote(self.rest(), '\'').map(|hint| format!("; {hint}"));
+                let detail = format!("this string is never ended{}", hint.unwrap_or_default());
+                Error::new(BAD_STATEMENT, self.span_from(self.offset - opener.len_utf8()), detail)
             })?;
             bytes.extend_from_slice(inside.as_bytes());
-            self.offset += inside.len() + 1;
+            self.offset = self.text.len() - after.len();
         }
         Ok(bytes)
     }

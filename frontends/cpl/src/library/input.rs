@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use coreloom_engine::{Context, Outcome, Trap, Value};
 use coreloom_machine::Input;
+use coreloom_source::lookalikes::is_layout;
 use coreloom_source::printable;
 
 use super::{Result, references};
@@ -61,7 +62,7 @@ impl Reader {
     }
 
     fn number(&mut self, context: &mut Context<'_>) -> Result<Option<Value>> {
-        let is_separator = |character: char| character.is_whitespace() || character == ',';
+        let is_separator = |character: char| is_layout(character) || character == ',';
         while let Some(rest) = self.rest(context)? {
             if rest.is_empty() {
                 return Err(Trap::error("`Read` found the end of the input, not a number"));

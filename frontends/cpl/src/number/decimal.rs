@@ -1,5 +1,7 @@
 //! Signed decimal constants in a program's input, spelt as in section 4.3.
 
+use coreloom_source::lookalikes::{plain_text, strip_symbol};
+
 use super::{NumberError, Result};
 
 /// Reads the constant at the very start of `text`, and gives it with its length in bytes.
@@ -8,7 +10,10 @@ use super::{NumberError, Result};
 /// is no constant; an overflow if it is too large for a real.
 pub fn read_decimal(text: &str) -> Option<(Result<f64>, usize)> {
     let bytes = text.as_bytes();
-    let after_sign = |start: usize| start + usize::from(matches!(bytes.get(start), Some(b'+' | b'-')));
+    let after_sign = |start: usize| {
+        let after = ["+", "-"].iter().find_map(|sign| strip_symbol(&text[start..], sign));
+        after.map_or(start, |after| text.len() - after.len())
+    };
     let after_digits = |start: usize| {
         let count = bytes[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
         (count > 0).then_some(start + count)
@@ -24,6 +29,6 @@ pub fn read_decimal(text: &str) -> Option<(Result<f64>, usize)> {
             .filter(|&digits| after_fraction(digits).is_none())
             .unwrap_or(end);
     }
-    let value: f64 = text[..end].replace('*', "e").parse().ok()?;
+    let value: f64 = plain_text(&text[..end]).replace('*', "e").parse().ok()?;
     Some((if value.is_finite() { Ok(value) } else { Err(NumberError::Overflow) }, end))
 }

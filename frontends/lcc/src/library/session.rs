@@ -106,8 +106,7 @@ pub fn blank_lines(context: &mut Context<'_>, count: f64) -> Result<Outcome> {
 
 fn without_line_end(line: &[u8]) -> String {
     let line = line.strip_suffix(b"\n").unwrap_or(line);
-    let text = String::from_utf8_lossy(line.strip_suffix(b"\r").unwrap_or(line));
-    text.trim_start_matches('\u{FEFF}').to_owned()
+    String::from_utf8_lossy(line.strip_suffix(b"\r").unwrap_or(line)).into_owned()
 }
 
 impl Library {

@@ -1,11 +1,13 @@
 //! Syntax errors, numbered as in Appendix F.
 
+use std::borrow::Cow;
+
 use coreloom_machine::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SyntaxError {
     number: u8,
-    pub text: &'static str,
+    pub text: Cow<'static, str>,
     /// The item just scanned.
     pub span: Span,
 }
@@ -50,12 +52,12 @@ impl SyntaxError {
             44 => "A STEP NUMBER MUST LIE FROM 1.0001 TO 9999.9999, AND NOT BE WHOLE",
             _ => "THIS HAS NO MEANING HERE",
         };
-        Self { number, text, span }
+        Self { number, text: text.into(), span }
     }
 
     /// The same error in more exact words.
-    pub fn saying(self, text: &'static str) -> Self {
-        Self { text, ..self }
+    pub fn saying(self, text: impl Into<Cow<'static, str>>) -> Self {
+        Self { text: text.into(), ..self }
     }
 
     /// Such as `SX03`.

@@ -1,6 +1,7 @@
 //! The symbols of a step, in either spelling. The longest symbol wins.
 
 use coreloom_machine::Span;
+use coreloom_source::lookalikes::{is_layout, plain, plain_symbols, plain_text, strip_symbol};
 
 use crate::protocol::{SMALLEST, TOO_LARGE};
 
@@ -86,8 +87,10 @@ pub enum Token<'a> {
     Text(String),
     /// A malformed constant, and what is wrong with it.
     Malformed(&'static str),
+    /// A string without its closing quote, and the quote of another kind that may have been meant for one.
+    Unclosed(Option<char>),
     /// A character that LCC does not have.
-    Stray,
+    Stray(char),
     End,
 }
 
@@ -106,21 +109,33 @@ pub fn number_value(text: &str) -> Option<f64> {
 
 /// The token that starts at or after an offset.
 pub fn next(text: &str, offset: usize, case: Case) -> (Token<'_>, Span) {
-    let rest = text[offset..].trim_start();
+    let rest = text[offset..].trim_start_matches(is_layout);
     let start = text.len() - rest.len();
     let (token, length) = match rest.chars().next() {
-        None | Some('Δ' | '∆' | '#') => (Token::End, 0),
+        None => (Token::End, 0),
+        Some(first) if begins_comment(first) => (Token::End, 0),
         Some('‘') => string(rest, '‘', '’'),
-        Some('\'') => string(rest, '\'', '\''),
+        Some('‚') => string(rest, '‚', '‘'),
+        Some(first) if plain(first) == '\'' => string(rest, first, first),
         Some(first) if first.is_ascii_alphabetic() => word(rest, case),
-        Some(first) => logic(rest).or_else(|| number(rest)).unwrap_or_else(|| {
-            let found = SYMBOLS.iter().find(|(spelling, _)| rest.starts_with(spelling));
-            found.map_or((Token::Stray, first.len_utf8()), |&(spelling, symbol)| {
-                (Token::Symbol(symbol), spelling.len())
-            })
-        }),
+        Some(first) => {
+            let found = logic(rest).or_else(|| number(rest)).or_else(|| symbol(rest));
+            found.unwrap_or((Token::Stray(first), first.len_utf8()))
+        }
     };
     (token, Span::new(start as u32, (start + length) as u32))
+}
+
+/// Whether a character, outside a string, makes the rest of its step a comment.
+pub fn begins_comment(character: char) -> bool {
+    matches!(plain(character), 'Δ' | '∆' | '#')
+}
+
+fn symbol(rest: &str) -> Option<(Token<'static>, usize)> {
+    let (first, _) = plain_symbols(rest).next()?;
+    SYMBOLS.iter().filter(|(spelling, _)| spelling.starts_with(first)).find_map(|&(spelling, symbol)| {
+        Some((Token::Symbol(symbol), rest.len() - strip_symbol(rest, spelling)?.len()))
+    })
 }
 
 fn prefix(text: &str, holds: impl Fn(char) -> bool) -> &str {
@@ -167,13 +182,13 @@ fn number(rest: &str) -> Option<(Token<'static>, usize)> {
     }
     // An `E` without digits begins a word, as in `1ELSE`.
     let exponent = printed.or_else(|| after.strip_prefix('E')).and_then(|signed| {
-        let unsigned = signed.strip_prefix(['+', '-']).unwrap_or(signed);
+        let unsigned = signed.strip_prefix(|sign| matches!(plain(sign), '+' | '-')).unwrap_or(signed);
         let digits = prefix(unsigned, |character| character.is_ascii_digit()).len();
         (digits > 0 || printed.is_some()).then(|| signed.split_at(signed.len() - unsigned.len() + digits))
     });
     let (text, length) = match exponent {
         Some((exponent, end)) => (
-            format!("{}E{exponent}", if mantissa.is_empty() { "1" } else { mantissa }),
+            format!("{}E{}", if mantissa.is_empty() { "1" } else { mantissa }, plain_text(exponent)),
             rest.len() - end.len(),
         ),
         None => (mantissa.to_owned(), mantissa.len()),
@@ -199,5 +214,5 @@ fn string(rest: &str, open: char, close: char) -> (Token<'static>, usize) {
             characters.next_if(|&(_, next)| character == '|' && !is_doubled && next.is_ascii_uppercase());
         body.push(escaped.map_or(character, |(_, letter)| letter.to_ascii_lowercase()));
     }
-    (Token::Malformed("THE STRING HAS NO CLOSING QUOTE"), rest.len())
+    (Token::Unclosed(body.chars().rfind(|&it| it != close && plain(it) == '\'')), rest.len())
 }

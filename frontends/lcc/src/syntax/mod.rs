@@ -8,8 +8,9 @@ mod parser;
 mod statements;
 
 use coreloom_machine::Span;
+use coreloom_source::lookalikes::is_layout;
 pub use error::SyntaxError;
-pub use lexer::{KEYWORDS, number_value};
+pub use lexer::{KEYWORDS, begins_comment, number_value};
 
 use self::ast::{Expression, Statement};
 use self::lexer::Token;
@@ -25,12 +26,12 @@ pub const MAX_STEP_BYTES: usize = 16 << 20;
 pub fn split_number(line: &str) -> Result<(Option<StepNumber>, usize)> {
     let (mut number, mut offset) = (None, 0);
     loop {
-        let rest = line[offset..].trim_start();
+        let rest = line[offset..].trim_start_matches(is_layout);
         let start = line.len() - rest.len();
         let digits = &rest[..rest
             .find(|character: char| !character.is_ascii_digit() && character != '.')
             .unwrap_or(rest.len())];
-        let after = rest[digits.len()..].trim_start();
+        let after = rest[digits.len()..].trim_start_matches(is_layout);
         let (Ok(value), true) = (digits.parse(), after.starts_with([':', ',']) && !after.starts_with(":="))
         else {
             return Ok((number, start));

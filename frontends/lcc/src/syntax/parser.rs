@@ -1,6 +1,7 @@
 //! The parser's view of the tokens. It stops at the first error, as LCC's translator did.
 
 use coreloom_machine::Span;
+use coreloom_source::lookalikes::describe;
 use coreloom_source::with_stack;
 
 use super::lexer::{self, Case, Token};
@@ -108,7 +109,14 @@ impl<'a> Parser<'a> {
     pub fn error(&self, number: u8) -> SyntaxError {
         match self.token {
             Token::Malformed(text) => SyntaxError::new(2, self.span).saying(text),
-            Token::Stray => SyntaxError::new(7, self.span).saying("LCC HAS NO SUCH CHARACTER"),
+            Token::Unclosed(other) => {
+                let hint = other.map(|other| format!("; {} IS OF ANOTHER KIND", named(other)));
+                let text = format!("THE STRING HAS NO CLOSING QUOTE{}", hint.unwrap_or_default());
+                SyntaxError::new(2, self.span).saying(text)
+            }
+            Token::Stray(stray) => {
+                SyntaxError::new(7, self.span).saying(format!("LCC HAS NO CHARACTER {}", named(stray)))
+            }
             _ => SyntaxError::new(number, self.span),
         }
     }
@@ -169,6 +177,10 @@ impl<'a> Parser<'a> {
     pub fn after<T>(&mut self, word: &str, rule: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
         self.eat(word).then(|| rule(self)).transpose()
     }
+}
+
+fn named(character: char) -> String {
+    describe(character).to_ascii_uppercase()
 }
 
 pub fn is_terminator(token: &Token<'_>) -> bool {

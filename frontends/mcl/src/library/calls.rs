@@ -36,6 +36,11 @@ pub fn deliver(context: &mut Context<'_>, value: Value, is_function: bool) -> Re
     if is_function { Ok(Outcome::Value(value)) } else { print(context, &[value]) }
 }
 
+/// Whether a name ends in an extension, in any letter case.
+pub fn has_extension(name: &str, extension: &str) -> bool {
+    name.rfind('.').is_some_and(|dot| name[dot..].eq_ignore_ascii_case(extension))
+}
+
 fn is_folder(context: &mut Context<'_>, name: &str) -> bool {
     matches!(context.host.perform(Request::File(name, FileRequest::List)), Reply::Names(_))
 }
@@ -83,8 +88,11 @@ impl Library {
                 found.ok_or_else(|| signal("linkage_error", format!("there is no command file `{path}`")))?;
             return self.invoke_file(context, file, arguments, is_function);
         }
-        let name =
-            if pathname.ends_with(EXTENSION) { pathname.clone() } else { format!("{pathname}{EXTENSION}") };
+        let name = if has_extension(&pathname, EXTENSION) {
+            pathname.clone()
+        } else {
+            format!("{pathname}{EXTENSION}")
+        };
         match read_first(context, [name])? {
             Some(file) => self.invoke_file(context, file, arguments, is_function),
             None => self.run_program(context, &pathname, arguments, is_function),

@@ -9,7 +9,7 @@ use std::path::{Component, Path};
 use coreloom_engine::{Context, Datum, FINISHED, Heap, Outcome, Parameter, Signature, Sort, Then, Value};
 
 use super::builtins::wrong_count;
-use super::calls::{deliver, read_first};
+use super::calls::{deliver, has_extension, read_first};
 use super::conditions::{Failure, malformed, signal};
 use super::values::{
     ADDRESS, NULL, Number, fixed_overflow, mismatch, new_string, number, printed, string, type_name, warn,
@@ -223,7 +223,8 @@ impl Library {
         is_function: bool,
     ) -> Result<Outcome> {
         let (other, (path, name)) = (self.other()?, pathname.rsplit_once('$').ok_or_else(malformed)?);
-        let names: Vec<String> = match other.extensions.iter().any(|extension| path.ends_with(extension)) {
+        let names: Vec<String> = match other.extensions.iter().any(|extension| has_extension(path, extension))
+        {
             true => vec![path.to_owned()],
             false => other.extensions.iter().map(|extension| format!("{path}{extension}")).collect(),
         };

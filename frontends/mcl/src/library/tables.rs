@@ -26,10 +26,11 @@ fn read(context: &mut Context<'_>, file: &str) -> Result<Abbreviations> {
     match context.host.perform(Request::File(file, FileRequest::Read)) {
         Reply::Bytes(bytes) => {
             context.charge(8 * bytes.len());
-            // Decoding it as a source would change the carriage returns in its strings.
+            // Decoding would change the carriage returns in its strings, so it is tried as it is first.
             str::from_utf8(&bytes)
                 .ok()
-                .and_then(|text| Abbreviations::parse(text.trim_start_matches('\u{feff}')))
+                .and_then(Abbreviations::parse)
+                .or_else(|| Abbreviations::parse(&coreloom_source::decode(file, &bytes).ok()?.text))
                 .ok_or_else(|| problem(format!("`{file}` is not a file of abbreviations")))
         }
         Reply::Failed(reason) => Err(problem(format!("cannot read `{file}`: {reason}"))),

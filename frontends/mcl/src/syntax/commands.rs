@@ -42,6 +42,9 @@ impl Parser<'_> {
                 self.expect("do")?;
                 Action::For(name, values, self.group()?)
             }
+            _ if self.rest.starts_with(|next: char| !next.is_ascii()) => {
+                return Err(self.expected("a command"));
+            }
             _ => {
                 return Err(self.error(format!(
                     "there is no command `.{word:.30}`; there are {}",

@@ -1,5 +1,7 @@
 //! Expressions, with PL/I's operators.
 
+use coreloom_source::lookalikes::{plain_text, strip_symbol};
+
 use super::ast::Expression;
 use super::{Parser, Result, name_at, number_at};
 
@@ -19,9 +21,9 @@ impl Parser<'_> {
         let (first, mut rest) = (self.prefix()?, Vec::new());
         loop {
             let text = self.skip_blanks();
-            match INFIX.iter().find(|(operator, _)| text.starts_with(operator)) {
+            match INFIX.iter().find(|(operator, _)| strip_symbol(text, operator).is_some()) {
                 Some(&(operator, strength)) if strength >= weakest => {
-                    self.take(operator.len());
+                    self.eat(operator);
                     rest.push((operator, self.infix(strength + 1)?));
                 }
                 _ if rest.is_empty() => return Ok(first),
@@ -65,7 +67,7 @@ impl Parser<'_> {
         let entry = text[name.len()..].strip_prefix('$').map_or("", name_at);
         Ok(match name {
             "" if number.is_empty() => return Err(self.expected("an expression")),
-            "" => Expression::Constant(self.take(number.len()).into()),
+            "" => Expression::Constant(plain_text(self.take(number.len())).into()),
             _ if !entry.is_empty() => Expression::Text(self.take(name.len() + 1 + entry.len()).into()),
             "true" | "false" | "null" => Expression::Constant(self.take(name.len()).into()),
             _ => Expression::Name(self.take(name.len()).into()),

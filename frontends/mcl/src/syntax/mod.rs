@@ -5,6 +5,7 @@ mod commands;
 mod expressions;
 
 use coreloom_machine::Span;
+use coreloom_source::lookalikes::{describe, mismatched_quote, plain, strip_symbol};
 use coreloom_source::with_stack;
 
 use self::ast::Command;
@@ -64,8 +65,9 @@ pub fn number_at(text: &str) -> &str {
     if let Some(after_point) =
         rest.strip_prefix('.').map(after_digits).filter(|after| text.len() - after.len() > 1)
     {
-        let exponent =
-            after_point.strip_prefix('e').map(|signed| signed.strip_prefix(['+', '-']).unwrap_or(signed));
+        let exponent = after_point
+            .strip_prefix('e')
+            .map(|signed| signed.strip_prefix(|sign| matches!(plain(sign), '+' | '-')).unwrap_or(signed));
         rest = exponent
             .filter(|digits| after_digits(digits).len() < digits.len())
             .map_or(after_point, after_digits);
@@ -106,7 +108,7 @@ impl<'a> Parser<'a> {
     }
 
     fn eat(&mut self, symbol: &str) -> bool {
-        self.skip_blanks().strip_prefix(symbol).map(|rest| self.rest = rest).is_some()
+        strip_symbol(self.skip_blanks(), symbol).map(|rest| self.rest = rest).is_some()
     }
 
     fn expect(&mut self, symbol: &str) -> Result<()> {
@@ -128,8 +130,10 @@ impl<'a> Parser<'a> {
     }
 
     fn string(&mut self) -> Result<String> {
-        let (body, rest) =
-            quoted(self.rest).ok_or_else(|| self.error("a string has no closing quote".into()))?;
+        let (body, rest) = quoted(self.rest).ok_or_else(|| {
+            let hint = mismatched_quote(self.rest, '"').map(|hint| format!("; {hint}"));
+            self.error(format!("a string has no closing quote{}", hint.unwrap_or_default()))
+        })?;
         self.rest = rest;
         Ok(body)
     }
@@ -140,7 +144,9 @@ impl<'a> Parser<'a> {
     }
 
     fn expected(&self, wanted: &str) -> SyntaxError {
+        let strange = self.rest.chars().next().filter(|first| !first.is_ascii_graphic() && *first != ' ');
         self.error(match self.rest.split_whitespace().next() {
+            _ if let Some(strange) = strange => format!("expected {wanted}, found {}", describe(strange)),
             Some(found) => format!("expected {wanted}, found `{found:.30}`"),
             None => format!("expected {wanted}, found the end of the command"),
         })

@@ -273,7 +273,8 @@ impl Files {
                 _ = self.sinks.insert(number, Sink { name: Some(name.clone()), ..Sink::default() })
             }
             Reply::Bytes(bytes) => {
-                _ = self.sources.insert(number, Source { bytes: Rc::new(bytes), ..Source::default() })
+                let bytes = Rc::new(coreloom_source::decode_data(&bytes).as_bytes().to_vec());
+                _ = self.sources.insert(number, Source { bytes, ..Source::default() })
             }
             _ => return None,
         }

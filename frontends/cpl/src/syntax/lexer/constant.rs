@@ -1,6 +1,7 @@
 //! Decimal, logical and string constants (sections 4.3, 25.4 and 26.1).
 
 use coreloom_source::Diagnostic;
+use coreloom_source::lookalikes::{closes, mismatched_quote, plain, plain_text};
 
 use super::{Lexer, UNDERLINE, span};
 use crate::syntax::token::Kind;
@@ -39,8 +40,11 @@ impl Lexer<'_> {
             self.position += 1;
             self.skip_plain(u8::is_ascii_digit);
         }
-        let parsed =
-            if self.exponent() { self.lexeme().replace('*', "e").parse() } else { self.lexeme().parse() };
+        let parsed = if self.exponent() {
+            plain_text(self.lexeme()).replace('*', "e").parse()
+        } else {
+            self.lexeme().parse()
+        };
         match parsed {
             Ok(value) if f64::is_finite(value) => self.push(Kind::Number(value)),
             _ => self.refuse(
@@ -60,6 +64,7 @@ impl Lexer<'_> {
         if !self.eat("*") {
             return false;
         }
+        let after_star = self.position;
         let is_signed = self.eat("+") || self.eat("-");
         let digits = self.position;
         self.skip_plain(u8::is_ascii_digit);
@@ -68,14 +73,14 @@ impl Lexer<'_> {
             return false;
         }
         if !is_signed {
-            self.warn_of_exponent(star);
+            self.warn_of_exponent(star, after_star);
         }
         true
     }
 
-    fn warn_of_exponent(&mut self, star: usize) {
-        let (number, power) = (&self.text[self.start..star], &self.text[star + 1..self.position]);
-        let place = span(star, star + 1);
+    fn warn_of_exponent(&mut self, star: usize, after_star: usize) {
+        let (number, power) = (&self.text[self.start..star], &self.text[after_star..self.position]);
+        let place = span(star, after_star);
         self.report.add(
             Diagnostic::warning(self.span(), format!("`{number}*{power}` is {number} × 10↑{power}"))
                 .label("this `*` marks a decimal exponent")
@@ -124,13 +129,14 @@ impl Lexer<'_> {
         });
     }
 
-    pub(super) fn string(&mut self) {
-        self.position += 1;
+    /// `opener` has just been read.
+    pub(super) fn string(&mut self, opener: char) {
         let mut value = String::new();
         loop {
-            let plain = self.rest().find(['\'', '|', '\n']).unwrap_or(self.rest().len());
-            value.push_str(&self.rest()[..plain]);
-            self.position += plain;
+            let ends = |next| next == '|' || next == '\n' || closes(opener, next);
+            let length = self.rest().find(ends).unwrap_or(self.rest().len());
+            value.push_str(&self.rest()[..length]);
+            self.position += length;
             if self.eat("'") {
                 break;
             }
@@ -148,7 +154,7 @@ impl Lexer<'_> {
         let bar = self.position - 1;
         let letter = self.rest().chars().next().filter(|&letter| letter != '\n')?;
         self.position += letter.len_utf8();
-        let meaning = ESCAPES.iter().find(|escape| escape.0 == letter.to_ascii_lowercase());
+        let meaning = ESCAPES.iter().find(|escape| escape.0 == plain(letter).to_ascii_lowercase());
         if meaning.is_none() {
             self.report.add(
                 Diagnostic::error(span(bar, self.position), format!("unknown escape `|{letter}`"))
@@ -164,6 +170,6 @@ impl Lexer<'_> {
         if self.lexeme().contains("|'") {
             error = error.note("`|'` stands for a quote inside the string; a bar is written `||`");
         }
-        self.refuse(error);
+        self.refuse(mismatched_quote(self.lexeme(), '\'').into_iter().fold(error, Diagnostic::note));
     }
 }

@@ -1,6 +1,7 @@
 //! Characters outside the CPL alphabet, and what their writer probably meant.
 
 use coreloom_source::Diagnostic;
+use coreloom_source::lookalikes::{describe, plain};
 
 use super::Lexer;
 
@@ -14,13 +15,9 @@ const TRANSLATIONS: &[(&str, &str, &str)] = &[
     ("¬", "~", "\"not\""),
     ("{", "$( ", "an opening section bracket"),
     ("}", "$)", "a closing section bracket"),
-    ("−", "-", "minus"),
-    ("–", "-", "minus"),
     ("÷", "/", "division"),
     ("·", "×", "multiplication"),
     ("←", ":=", "assignment"),
-    ("…", "...", "a row of dots"),
-    ("′", "'", "a prime"),
 ];
 
 impl Lexer<'_> {
@@ -39,28 +36,20 @@ impl Lexer<'_> {
                 *ours,
             ));
         }
-        match character {
-            '"' => self.foreign_string('"'),
-            '“' => self.foreign_string('”'),
-            '‘' => self.foreign_string('’'),
-            _ => self.stray(character),
-        }
+        if character == '"' { self.foreign_string() } else { self.stray(character) }
     }
 
-    fn foreign_string(&mut self, closer: char) {
-        let length = self.rest().find([closer, '\n']).unwrap_or(self.rest().len());
+    fn foreign_string(&mut self) {
+        let length = self.rest().find(|next| matches!(plain(next), '"' | '\n')).unwrap_or(self.rest().len());
         let content = self.rest()[..length].replace('|', "||").replace('\'', "|'").replace("\\n", "|n");
         self.position += length;
-        self.eat(closer.encode_utf8(&mut [0; 4]));
+        self.eat("\"");
         let error = Diagnostic::error(self.span(), "a string is written between plain single quotes");
         self.refuse(error.suggest("change the quotes", self.span(), format!("'{content}'")));
     }
 
     fn stray(&mut self, character: char) {
-        let shown = match character.is_ascii_graphic() || character.is_alphanumeric() {
-            true => format!("`{character}`"),
-            false => format!("U+{:04X}", u32::from(character)),
-        };
+        let shown = describe(self.lexeme().chars().next().unwrap_or(character));
         let error = Diagnostic::error(self.span(), format!("unexpected character {shown}"));
         let help = match character {
             '#' => {

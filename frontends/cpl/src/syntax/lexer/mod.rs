@@ -7,6 +7,7 @@ mod foreign;
 mod word;
 
 use coreloom_machine::Span;
+use coreloom_source::lookalikes::{is_blank, plain_symbols, plain_text, strip_symbol};
 use coreloom_source::{Diagnostic, MAX_SOURCE_BYTES};
 
 pub(crate) use self::constant::quoted;
@@ -28,8 +29,8 @@ pub(super) struct Lexed {
 pub(super) fn lex(text: &str, symbols: &mut Symbols, report: &mut Report) -> Lexed {
     let lexed = Lexed { tokens: Vec::new(), strings: Vec::new(), is_continued: false };
     let mut lexer = Lexer { text, start: 0, position: 0, after_line_end: false, lexed, symbols, report };
-    // Decoding UTF-16 can lengthen a file by half, so no decoded file is refused here.
-    if text.len() > 2 * MAX_SOURCE_BYTES {
+    // Decoding can lengthen a file threefold, so no decoded file is refused here.
+    if text.len() > 3 * MAX_SOURCE_BYTES {
         lexer.refuse(Diagnostic::error(Span::default(), "the program is too long"));
     } else {
         lexer.all();
@@ -78,15 +79,17 @@ impl<'a> Lexer<'a> {
                 self.skip_plain(|&byte| byte == b'.');
                 self.push(Kind::Dots);
             }
-            b'\'' => self.string(),
+            b'\'' => {
+                self.position += 1;
+                self.string('\'');
+            }
             b'#' if matches!(self.byte(1), Some(b'b' | b'o')) => self.ascii_logical(),
-            b'|' if self.byte(1) == Some(b'|') => self.skip_line(),
             _ => self.punctuation(),
         }
     }
 
     fn punctuation(&mut self) {
-        if let Some((length, kind)) = ascii_operator(self.rest().as_bytes()) {
+        if let Some((length, kind)) = self.operator() {
             self.position += length;
             return self.push(kind);
         }
@@ -96,8 +99,11 @@ impl<'a> Lexer<'a> {
         if self.eat("$)") {
             return self.section_bracket(Kind::Close);
         }
-        let Some(character) = self.rest().chars().next() else { return };
-        self.position += character.len_utf8();
+        if self.eat("||") {
+            return self.skip_line();
+        }
+        let Some((character, length)) = plain_symbols(self.rest()).next() else { return };
+        self.position += length;
         match (character, printed_operator(character)) {
             (_, Some(kind)) => self.push(kind),
             ('§', _) => {
@@ -105,9 +111,27 @@ impl<'a> Lexer<'a> {
                 self.section_bracket(if closes { Kind::Close } else { Kind::Open });
             }
             ('\\', _) => self.continuation(),
+            ('…', _) => {
+                while self.eat(".") || self.eat("…") {}
+                self.push(Kind::Dots);
+            }
+            ('\'', _) => self.string(self.lexeme().chars().next().unwrap_or(character)),
             _ if character.is_whitespace() => {}
             _ => self.foreign(character),
         }
+    }
+
+    /// The length and kind of an operator of the ASCII spelling, in which look-alikes may stand.
+    fn operator(&self) -> Option<(usize, Kind)> {
+        const LONGEST: usize = 3;
+        if self.rest().bytes().take(LONGEST + 1).all(|byte| byte.is_ascii()) {
+            return ascii_operator(self.rest().as_bytes());
+        }
+        let (mut spelling, mut ends) = ([0; LONGEST], [0; LONGEST]);
+        for (index, (character, end)) in plain_symbols(self.rest()).take(LONGEST).enumerate() {
+            (spelling[index], ends[index]) = (u8::try_from(character).unwrap_or(0), end);
+        }
+        ascii_operator(&spelling).map(|(count, kind)| (ends[count - 1], kind))
     }
 
     /// A tag is letters, digits and dots, then primes, and touches its bracket (section 5.5).
@@ -116,17 +140,16 @@ impl<'a> Lexer<'a> {
         self.skip_plain(|&byte| byte.is_ascii_alphanumeric() || byte == b'.');
         let tag = (self.position > start).then(|| {
             self.skip_primes();
-            self.symbols.intern(&self.text[start..self.position])
+            self.symbols.intern(&plain_text(&self.text[start..self.position]))
         });
         self.push(kind(tag));
     }
 
     /// The mark has just been read (section 5.2).
     fn continuation(&mut self) {
-        let after = self
-            .rest()
-            .trim_start_matches(|next: char| next != '\n' && next.is_whitespace() || next == '\u{332}');
-        if after.is_empty() || after.starts_with('\n') || after.starts_with("||") {
+        let after =
+            self.rest().trim_start_matches(|next: char| is_blank(next) || next == '\r' || next == '\u{332}');
+        if after.is_empty() || after.starts_with('\n') || strip_symbol(after, "||").is_some() {
             self.lexed.is_continued = true;
         } else {
             self.refuse(Diagnostic::error(
@@ -189,16 +212,13 @@ impl<'a> Lexer<'a> {
     }
 
     fn eat(&mut self, expected: &str) -> bool {
-        let found = self.rest().starts_with(expected);
-        if found {
-            self.position += expected.len();
-        }
-        found
+        let after = strip_symbol(self.rest(), expected);
+        after.inspect(|after| self.position = self.text.len() - after.len()).is_some()
     }
 
     /// Takes a bar that does not begin a comment.
     fn eat_bar(&mut self) -> bool {
-        !self.rest().starts_with("||") && self.eat("|")
+        strip_symbol(self.rest(), "||").is_none() && self.eat("|")
     }
 }
 

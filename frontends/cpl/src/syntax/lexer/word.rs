@@ -1,5 +1,6 @@
 //! Names and basic symbols (sections 2 and 3).
 
+use coreloom_source::lookalikes::plain_text;
 use coreloom_source::{Diagnostic, did_you_mean};
 
 use super::{Lexer, UNDERLINE, span};
@@ -18,21 +19,23 @@ impl Lexer<'_> {
         for letter in letters.clone() {
             self.start = letter;
             self.position = if letter + 1 == letters.end { end } else { letter + 1 };
-            let symbol = self.symbols.intern(self.lexeme());
+            let symbol = self.symbols.intern(&plain_text(self.lexeme()));
             self.push(Kind::Name(symbol, run));
         }
     }
 
     pub(super) fn large_name(&mut self) {
-        while self.is_plain(0, u8::is_ascii_alphanumeric)
-            || self.byte(0) == Some(b'\'')
-            || self.byte(0) == Some(b'.') && self.is_plain(1, u8::is_ascii_alphanumeric)
-        {
-            self.position += 1;
+        loop {
+            self.skip_plain(u8::is_ascii_alphanumeric);
+            if self.byte(0) == Some(b'.') && self.is_plain(1, u8::is_ascii_alphanumeric) {
+                self.position += 1;
+            } else if !self.eat("'") {
+                break;
+            }
         }
         let kind = match self.lexeme() {
             "Boolean" => Keyword::Boolean.into(),
-            name => Kind::Name(self.symbols.intern(name), self.span()),
+            name => Kind::Name(self.symbols.intern(&plain_text(name)), self.span()),
         };
         self.push(kind);
     }

@@ -1,0 +1,44 @@
+//! The limits that `ulimit` puts on this process. Passing one is an error, not a death by a signal.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use rustix::process::{Resource, getrlimit};
+use signal_hook::consts::{SIGABRT, SIGXFSZ};
+
+/// Address space for the command's own code, stack and buffers.
+const OWN_BYTES: u64 = 32 << 20;
+
+/// As much as a process usually has.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Address space for each byte that a machine counts. Its heap doubles between
+/// collections, and a table that grows is for a moment there twice.
+const SPACE_PER_BYTE: u64 = 4;
+
+fn address_space() -> Option<u64> {
+    [Resource::As, Resource::Data].into_iter().filter_map(|resource| getrlimit(resource).current).min()
+}
+
+/// The most memory that a machine can safely be allowed, if the address space is limited.
+pub fn affordable_memory() -> Option<usize> {
+    const WHOLE_KIBIBYTES: u64 = !1023;
+    let space = address_space()?;
+    usize::try_from((space.saturating_sub(OWN_BYTES).max(space / 4) / SPACE_PER_BYTE) & WHOLE_KIBIBYTES).ok()
+}
+
+/// Does the command's `work`, in which a write past the largest file fails as on a full disk. An
+/// allocation that fails outside a machine, where Rust says so and aborts, ends the process with `status`.
+pub fn within_limits<T>(status: u8, work: impl FnOnce() -> T) -> T {
+    // If a signal cannot be caught, it ends the process as before.
+    if getrlimit(Resource::Fsize).current.is_some() {
+        let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
+    }
+    if address_space().is_none() {
+        return work();
+    }
+    let always = Arc::new(AtomicBool::new(true));
+    let _ = signal_hook::flag::register_conditional_shutdown(SIGABRT, status.into(), always);
+    // The process's own stack takes its space as it grows, and there might be none left.
+    stacker::grow(STACK_BYTES, work)
+}

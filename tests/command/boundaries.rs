@@ -1,0 +1,114 @@
+//! The limits of `docs/limits.md` that no front end's own tests reach: each is met, and then passed by one.
+
+use crate::support::Folder;
+
+/// A language, a limit, a program that goes so far, and words of the refusal.
+type Boundary = (&'static str, usize, fn(usize) -> String, &'static str);
+
+const BOUNDARIES: [Boundary; 15] = [
+    ("cpl", 255, |count| format!("let A be real {count} array"), "255"),
+    ("cpl", 10_000, |digits| format!("Printd[1, 1, {digits}]"), "Printd"),
+    ("lcc", 2_500, |depth| nested("X := ", depth - 3), "NESTED TOO DEEPLY"),
+    ("lcc", 16 << 20, |bytes| format!("X := 1 #{}", "x".repeat(bytes - 8)), "TOO LONG"),
+    ("lcc", 1_000_000, |count| format!("LINE {count}"), "TOO MANY LINES"),
+    ("mcl", 2_500, |depth| nested(".let x be ", depth - 2), "more than 2500 deep"),
+    (
+        "mcl",
+        1_000,
+        |count| format!(".define \"x\" ::= \"1\"\n.print 0{}", "+x".repeat(count)),
+        "abbrev_error",
+    ),
+    ("mcl", 100, |depth| format!(".if (\"0&1\" + 0 < {depth}) .call a(\"0&1\" + 1)"), "more than 100"),
+    (
+        "ccp",
+        10_000,
+        |depth| {
+            format!(
+                "FUNCTION(F, $D) N = 0, CALL(F) JUMP(Z) F: N = N + 1, EQUAL(N, {depth}) SJUMP(Z) CALL(F) Z:"
+            )
+        },
+        "STACK",
+    ),
+    (
+        "arpas",
+        200,
+        |depth| format!("N EQU 0\nM MACRO\nN EQU N+1\n IF {depth}-N\n M\n ENDF\n ENDM\n M\n BRS 10"),
+        "200 deep",
+    ),
+    (
+        "arpas",
+        32,
+        |depth| format!("M MACRO D\n BRS 9+{}1{}\n ENDM\n M 1", "D(".repeat(depth), ")".repeat(depth)),
+        "32 deep",
+    ),
+    ("bal", 63, |length| assembled(&format!("{} EQU 1", "N".repeat(length))), "63"),
+    (
+        "bal",
+        1_000,
+        |depth| {
+            assembled(&format!(" MACRO\n M &N\n&K SETA &N-1\n AIF (&K EQ 0).Z\n M &K\n.Z MEND\n M {depth}"))
+        },
+        "1000 deep",
+    ),
+    (
+        "bal",
+        100_000,
+        |count| assembled(&format!(".A ANOP\n&I SETA &I+1\n AIF (&I LE {count}).A")),
+        "branches",
+    ),
+    ("bal", 1 << 16, |length| assembled(&format!("&A SETC ({length})'X'")), "65536"),
+];
+
+fn nested(statement: &str, brackets: usize) -> String {
+    format!("{statement}{}1{}", "(".repeat(brackets), ")".repeat(brackets))
+}
+
+fn assembled(statements: &str) -> String {
+    format!("{statements}\n SR 15,15\n BR 14\n END")
+}
+
+#[test]
+fn each_limit_is_exact() {
+    let (folder, mut wrong) = (Folder::new(), Vec::new());
+    for (language, limit, program, refusal) in BOUNDARIES {
+        let [at, past] = [limit, limit + 1].map(|count| {
+            folder.write(format!("a.{language}"), program(count));
+            folder.run(&format!("a.{language}"))
+        });
+        if at.status != Some(0) || !matches!(past.status, Some(1 | 2)) || !past.errors.contains(refusal) {
+            wrong.push(format!("{language} {limit}: {:.300} and then {:.300}", at.errors, past.errors));
+        }
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+#[test]
+fn memory_counts_arrays_frames_and_compiled_code() {
+    let folder = Folder::new();
+    for (language, program) in [
+        ("cpl", "let A = Newarray[real, (1, 1000000)]\nfor i = 1 to 1000000 do A[i] := i"),
+        ("cpl", "let rec f[n] = n = 0 -> 0, 1 + f[n - 1]\nlet x = f[100000]"),
+        ("lcc", "ARRAY A[1000000]; FOR I TO 1000000 DO A[I] := I"),
+        ("lcc", "FOR I TO 5000 DO !(I & '.5: X := X + 1')"),
+    ] {
+        folder.write(format!("a.{language}"), program);
+        folder.run(&format!("a.{language} --max-memory 1M")).says(3, &["--max-memory"]);
+        folder.run(&format!("a.{language} --max-memory 64M")).prints("");
+    }
+}
+
+#[test]
+fn time_stops_every_language_that_waits_for_input() {
+    let folder = Folder::new();
+    for (language, program) in [
+        ("lcc", "TYPE ?X"),
+        ("mcl", "cp"),
+        ("ccp", "INTERACT(@)"),
+        ("arpas", " TCI 0"),
+        ("bal", " XREAD 0(13),4\n END"),
+    ] {
+        folder.write(format!("a.{language}"), program);
+        crate::limits::unattended(folder.spawn(&format!("a.{language} --timeout 50ms")))
+            .says(3, &["--timeout"]);
+    }
+}
