@@ -139,8 +139,30 @@ fn code_moves_with_the_text_and_rprog_hears_of_it() {
     converse(
         &format!("{LISTER}{RELOCATOR}"),
         "A.1 2\n3\n4 5 6\n\x042I.7 8\n\x041K.L.",
-        &["2 102 *", "2 98", "7 8 3 4 5 6 7 834 5 6!"],
+        &["2 132 34 70 *", "2 98", "7 8 3 4 5 6 7 834 5 6!"],
     );
+}
+
+/// `:` labels a line by PLOC, and `>` compiles that address. RPROG relocates the label and the code.
+#[test]
+fn a_new_line_may_define_or_use_an_absolute_address() {
+    let text = "$STAT DATA -1; CBT ='?',F
+S CBT IEOS,T; CLA; CBF ='>',*+2; LDA LABEL; CPL MCL; LDA PLOC; CBF =':',*+2; STA LABEL; MIN LBLOC; BRU S
+$RPROG ZRO LINK; STP FROM; LDX =LABEL; BRM FIX; LDX BPROG
+R CXA; SKE CEPROG; BRU *+2; SBRR RPROG; BRM FIX; EAX 1,2; BRU R
+FIX ZRO 0; LDA 0,2; ADD =1; SKG FROM; BRR FIX; LDA BY; ADM 0,2; BRR FIX
+$BCT CD WHERE\n$ECT EQU *
+WHERE SBRM OKTOGO; LDA LABEL; BRM SAY; LDA* BPROG; BRM SAY; BRU EXEC
+SAY ZRO 0; SUB BPROG; STA BY; DECL BY; BRR SAY
+ DEF LINK,LABEL,FROM,BY";
+    let long = format!("2I.{}\n", "+".repeat(40));
+    for (commands, places) in
+        [("1CH.>++\n", "4 4"), ("2I.:+\n", "1 4"), ("2I.?\n++\n", "4 4"), (&long, "42 42")]
+    {
+        let input = format!("A.+\n:\n\x041I.>\n\x04{commands}\x04WH.");
+        let expected = if commands.contains('?') { &["SYNTAX ERROR", places][..] } else { &[places] };
+        converse(text, &input, expected);
+    }
 }
 
 #[test]
