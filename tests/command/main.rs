@@ -11,6 +11,7 @@ mod debug;
 mod documents;
 mod faults;
 mod forms;
+mod generated;
 mod images;
 mod lcc;
 mod lcc_terminal;

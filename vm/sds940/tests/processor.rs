@@ -1,6 +1,6 @@
 //! The bare processor: maps, traps, modes and limits.
 
-use coreloom_sds940::{Cpu, Maps, Memory, Mode, Stop};
+use coreloom_sds940::{ADDRESS_MASK, Cpu, Maps, Memory, Mode, Stop, WORD_MASK};
 
 /// The user's page 0 is at 40000, page 1 at 54000, page 6 is read-only and page 7 has no access.
 const MAPS: Maps = Maps { rl1: 0o1013_1211, rl2: 0o1415_5640, rl4: 0o0607 };
@@ -76,4 +76,23 @@ fn chains_end_at_31_indirect_words_and_32_executes() {
             assert_eq!(run(Mode::Normal, &words, 1).2, stop, "{link:o} {length}");
         }
     }
+}
+
+#[test]
+fn any_memory_runs_the_same_in_one_piece_and_by_steps() {
+    let mut random = fastrand::Rng::with_seed(940);
+    let mut memory = Memory::default();
+    (0..=u16::MAX).for_each(|address| memory.set(address, random.u32(..=WORD_MASK)));
+    let mut stepped_memory = memory.clone();
+    for mode in [Mode::Normal, Mode::Monitor, Mode::User].repeat(2000) {
+        let [a, b, x, p, rl1, rl2, rl4] = std::array::from_fn(|_| random.u32(..=WORD_MASK));
+        let maps = Maps { rl1, rl2, rl4: rl4 & 0o7777 };
+        let mut cpu = Cpu { a, b, x, p: p & ADDRESS_MASK, mode, maps, ..Cpu::default() };
+        let mut stepped = cpu;
+        let stop = cpu.run(&mut memory, &mut 20);
+        assert_eq!((0..20).find_map(|_| stepped.run(&mut stepped_memory, &mut 1)), stop);
+        assert_eq!(stepped, cpu);
+        assert!(cpu.a | cpu.b | cpu.x <= WORD_MASK && cpu.p <= ADDRESS_MASK);
+    }
+    assert!((0..=u16::MAX).all(|address| memory.get(address) == stepped_memory.get(address)));
 }
