@@ -51,14 +51,20 @@ pub fn session(input: &[u8]) {
         [] => Some(USUAL.with(|programs| programs[index].clone())),
         _ => Language::ALL[index].translate(text),
     };
-    let Some(debuggee) = program.map(|program| Debuggee(program, MemoryHost::default())) else { return };
+    if let Some(program) = program {
+        debug(program, &String::from_utf8_lossy(commands));
+    }
+}
+
+pub fn debug(program: Program, commands: &str) {
+    let debuggee = Debuggee(program, MemoryHost::default());
     let Ok(mut debugger) = Debugger::new(Box::new(debuggee), Settings { history_cap: 16 << 20 }) else {
         return;
     };
     debugger.give_input(b"12\nline\n");
     debugger.end_input();
     settle(&mut debugger);
-    for line in String::from_utf8_lossy(commands).lines().take(MOST_COMMANDS) {
+    for line in commands.lines().take(MOST_COMMANDS) {
         obey(&mut debugger, line);
         settle(&mut debugger);
         assert!((debugger.oldest()..=debugger.furthest()).contains(&debugger.position()));

@@ -58,6 +58,11 @@ pub fn image(input: &[u8]) {
     let Ok(program) = coreloom_image::decode(&repaired(input)) else { return };
     list(&program);
     compare(&program, &MemoryHost::with_input("12 34\nline\n"), input.len() as u8);
+    // Only the debugger reads all of an image's tables.
+    crate::debugger::debug(
+        program,
+        "si 40\nlist\nbreak 3\nbreak F\nprint N\nup\ninfo locals\ndisassemble\nrs",
+    );
 }
 
 /// The image with the length and checksum that its header should have.
