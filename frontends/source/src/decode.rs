@@ -159,7 +159,7 @@ mod tests {
 
     #[test]
     fn size_is_limited() {
-        let bytes = vec![0; MAX_SOURCE_BYTES + 1];
+        let bytes = vec![b'\n'; MAX_SOURCE_BYTES + 1];
         assert!(decode("f", &bytes[1..]).is_ok());
         check(&bytes, "f: a source file may hold at most 256 MiB");
     }
