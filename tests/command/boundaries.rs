@@ -5,7 +5,7 @@ use crate::support::Folder;
 /// A language, a limit, a program that goes so far, and words of the refusal.
 type Boundary = (&'static str, usize, fn(usize) -> String, &'static str);
 
-const BOUNDARIES: [Boundary; 15] = [
+const BOUNDARIES: [Boundary; 19] = [
     ("cpl", 255, |count| format!("let A be real {count} array"), "255"),
     ("cpl", 10_000, |digits| format!("Printd[1, 1, {digits}]"), "Printd"),
     ("lcc", 2_500, |depth| nested("X := ", depth - 3), "NESTED TOO DEEPLY"),
@@ -40,6 +40,24 @@ const BOUNDARIES: [Boundary; 15] = [
         32,
         |depth| format!("M MACRO D\n BRS 9+{}1{}\n ENDM\n M 1", "D(".repeat(depth), ")".repeat(depth)),
         "32 deep",
+    ),
+    ("arpas", 1_000_000, |count| format!(" BRS 10{}", "\n*".repeat(count - 1)), "1000000 statements"),
+    ("arpas", 0o40000, |end| format!(" BRS 10\n BSS {}", end - 0o241), "past address 37777"),
+    ("lcc", 1 << 52, |half| format!("ARRAY A[{0}:{0}]", 2 * half), "TOO LARGE"),
+    (
+        "bal",
+        64,
+        |count| {
+            let each = |line: &str| {
+                (1..count).map(|number| line.replace('#', &number.to_string())).collect::<String>()
+            };
+            assembled(&format!(
+                "{}S CSECT\n USING S,15\n{}",
+                each("D# DSECT\n DS F\n"),
+                each(" USING D#,S\n")
+            ))
+        },
+        "64 USINGs",
     ),
     ("bal", 63, |length| assembled(&format!("{} EQU 1", "N".repeat(length))), "63"),
     (
@@ -80,6 +98,17 @@ fn each_limit_is_exact() {
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+#[test]
+fn members_are_copied_16_deep() {
+    let folder = Folder::new();
+    (1..=16).for_each(|number| folder.write(format!("M{number}.cpy"), format!(" COPY M{}", number + 1)));
+    folder.write("M17.cpy", "* the last");
+    folder.write("a.bal", assembled(" COPY M2"));
+    folder.run("a.bal").prints("");
+    folder.write("a.bal", assembled(" COPY M1"));
+    folder.run("a.bal").says(2, &["16"]);
 }
 
 #[test]

@@ -95,7 +95,8 @@ fn a_host_program_prints_on_the_teletype_and_a_rubout_kills_it() {
 fn a_program_that_runs_itself_is_stopped() {
     let folder = Folder::new();
     folder.write("a.ccp", "TTYON(1) >GO TO 'a.ccp'.!");
-    assert_eq!(folder.run("a.ccp").says(0, &[]).output.matches("CANNOT START").count(), 1);
+    let output = folder.run("a.ccp").says(0, &[]).output.clone();
+    assert_eq!((output.matches("GO TO").count(), output.matches("CANNOT START").count()), (17, 1));
 }
 
 #[test]
