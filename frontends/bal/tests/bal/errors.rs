@@ -90,7 +90,7 @@ fn what_a_call_leaves_open_is_one_error() {
             "2: this string has no closing",
             "3: a `)` is missing",
             "4: a `)` is missing",
-            "7: `((Z)AND(P))` is not a",
+            "7: `(Z)AND(P)` is not a",
         ],
     );
 }
