@@ -9,6 +9,9 @@ use crate::storage::{Field, wrap};
 /// An MVCL or CLCL of more bytes gives way, so that a loop of them can be interrupted.
 const SLOW_BYTES: u32 = 4096;
 
+/// The longest MVC that is done without a call: two pieces of 16 bytes.
+pub(super) const FEW_BYTES: u8 = 32;
+
 /// The two fields of one length as ranges, if neither wraps and no byte is read after it was stored.
 #[inline(always)]
 fn independent(target: Field, source: u32) -> Option<(Range<usize>, Range<usize>)> {
@@ -49,10 +52,10 @@ impl Processor {
         self.set_condition(byte >> 7)
     }
 
-    /// An MVC of at most 32 bytes.
+    /// An MVC of at most [`FEW_BYTES`].
     #[inline(always)]
     pub(super) fn move_few(&mut self, operands: Operands) -> Done {
-        let target = self.first(Operands { left: operands.left % 32, ..operands });
+        let target = self.first(Operands { left: operands.left % FEW_BYTES, ..operands });
         let Some((to, from)) =
             independent(target, self.based(operands, 1)).filter(|_| self.storage.is_open(target))
         else {

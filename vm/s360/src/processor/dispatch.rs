@@ -6,6 +6,7 @@
 use std::ops::{BitAnd, BitOr, BitXor};
 
 use super::branches::Link;
+use super::characters::FEW_BYTES;
 use super::{Done, Event, Flow, Operands, Processor};
 use crate::Exception;
 use crate::fields::Fields;
@@ -257,7 +258,7 @@ fn actions(operation: Operation) -> (Action, Handler) {
 
 /// As [`actions`], with the cases that an instruction's fields tell apart.
 fn actions_for(operation: Operation, operands: Operands) -> (Action, Handler) {
-    let is_short = operands.left < 32;
+    let is_short = operands.left < FEW_BYTES;
     match operation {
         Operation::Bc if operands.may_return() => both!(Bc, |p, o, link| p.branch_behind_link(o)),
         Operation::Bc if operands.left == 15 => both!(Bc, |p, o, link| Ok(Flow::Jump(p.indexed(o)))),
@@ -375,9 +376,17 @@ impl Processor {
         if !self.indexed(operands).is_multiple_of(2) {
             return Err(Exception::Specification);
         }
-        if subject.0[0] == Operation::Ex.instruction().opcode() {
-            return Err(Exception::Execute);
+        const EX: u8 = Operation::Ex.instruction().opcode();
+        const MVC: u8 = Operation::Mvc.instruction().opcode();
+        const CLC: u8 = Operation::Clc.instruction().opcode();
+        // Most subjects move or compare a field whose length varies, so those two are not looked up.
+        let with_length = Operands::new(Operation::Mvc.instruction(), subject);
+        let is_plain = !self.may_meet_secrets();
+        match subject.0[0] {
+            EX => Err(Exception::Execute),
+            MVC if is_plain && with_length.left < FEW_BYTES => self.move_few(with_length),
+            CLC if is_plain => self.compare_characters(self.first(with_length), self.based(with_length, 1)),
+            _ => self.run_uncached(subject, link),
         }
-        self.run_uncached(subject, link)
     }
 }

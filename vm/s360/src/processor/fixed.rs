@@ -9,6 +9,12 @@ fn selected(mask: u8) -> impl Iterator<Item = usize> {
     (0..4).filter(move |place| mask << place & 8 != 0)
 }
 
+/// The registers of LM and STM, which go on from 15 to 0.
+#[inline(always)]
+fn registers(Operands { left, right, .. }: Operands) -> impl ExactSizeIterator<Item = usize> {
+    (0..usize::from(right.wrapping_sub(left) % 16) + 1).map(move |index| (usize::from(left) + index) % 16)
+}
+
 /// Shifts all but the sign, and says whether a bit unlike the sign was lost.
 #[inline(always)]
 fn shifted_left(value: i64, count: u32) -> (i64, bool) {
@@ -124,33 +130,43 @@ impl Processor {
     }
 
     #[inline(always)]
-    pub(super) fn load_multiple(&mut self, operands @ Operands { left, right, .. }: Operands) -> Done {
+    pub(super) fn load_multiple(&mut self, operands: Operands) -> Done {
         let address = self.based(operands, 0);
-        for index in 0..(right.wrapping_sub(left) & 15) + 1 {
-            self.set_register(
-                left.wrapping_add(index) & 15,
-                self.storage.word(address + 4 * u32::from(index)),
-            );
+        match self.storage.bytes[address as usize..].as_chunks().0.first_chunk::<16>() {
+            Some(words) => registers(operands)
+                .zip(words)
+                .for_each(|(register, &word)| self.cpu.general[register] = u32::from_be_bytes(word)),
+            None => self.load_multiple_slowly(operands, address),
         }
         Ok(Flow::Next)
     }
 
+    #[cold]
     #[inline(never)]
-    pub(super) fn store_multiple(&mut self, operands @ Operands { left, right, .. }: Operands) -> Done<()> {
-        let field = Field::new(self.based(operands, 0), 4 * (u32::from(right.wrapping_sub(left) & 15) + 1));
-        self.make_writable(field)?;
-        let general = &self.cpu.general;
-        let words = (usize::from(left)..).map(|register| general[register % 16].to_be_bytes());
-        match field.range() {
-            Some(range) => {
-                let places = self.storage.bytes[range].as_chunks_mut().0;
-                places.iter_mut().zip(words).for_each(|(place, word)| *place = word);
-            }
-            None => (0..field.length)
-                .zip(words.flatten())
-                .for_each(|(offset, byte)| self.storage.bytes[field.at(offset)] = byte),
+    fn load_multiple_slowly(&mut self, operands: Operands, address: u32) {
+        for (register, address) in registers(operands).zip((address..).step_by(4)) {
+            self.cpu.general[register] = self.storage.word(address);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn store_multiple(&mut self, operands: Operands) -> Done<()> {
+        let field = Field::new(self.based(operands, 0), 4 * registers(operands).len() as u32);
+        let is_open = self.storage.is_open(field);
+        match self.storage.bytes[field.at(0)..].as_chunks_mut().0.first_chunk_mut::<16>() {
+            Some(words) if is_open => registers(operands)
+                .zip(words)
+                .for_each(|(register, word)| *word = self.cpu.general[register].to_be_bytes()),
+            _ => self.store_multiple_slowly(operands, field.address)?,
         }
         Ok(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn store_multiple_slowly(&mut self, operands: Operands, address: u32) -> Done<()> {
+        let words = registers(operands).flat_map(|register| self.cpu.general[register].to_be_bytes());
+        self.write(address, &words.collect::<Vec<_>>())
     }
 
     /// ICM. The condition is that of the inserted bits as a signed number.

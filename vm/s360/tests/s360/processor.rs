@@ -57,6 +57,27 @@ fn operands_wrap_at_the_top_of_storage() {
 }
 
 #[test]
+fn multiple_registers_wrap_in_storage_and_from_15_to_0() {
+    for address in [0x300, 0xFF_FFC0, 0xFF_FFC1, 0xFF_FFF6] {
+        // STM 15,3 there, twice, since a block's first store is slow; LM 4,8.
+        check(
+            "90F32000 90F32000 98482000",
+            ("", &[address, 7, 1, 1, 1]),
+            ("", &[address, 7, 0, 0, 0, address, 7], 0),
+        );
+    }
+}
+
+#[test]
+fn execute_gives_a_move_or_a_comparison_its_length() {
+    // EX 2 of MVC X'201'(0),X'200', and EX 3 of the CLC of the same fields.
+    let code = "44200208 4430020E";
+    let data = "C1000000 00000000 D20002010200 D50002010200";
+    check(code, (data, &[2, 2]), ("C1C1C1C1 00", &[], 0));
+    check(code, (data, &[0, 1]), ("C1C10000 00", &[], 1));
+}
+
+#[test]
 fn long_moves_and_comparisons_pad_and_leave_their_registers() {
     check(
         "0E24",
