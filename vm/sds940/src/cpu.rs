@@ -1,16 +1,15 @@
-//! The registers, the cycle of fetching and executing, addresses and traps.
+//! The registers, addresses and traps.
 
-use crate::memory::{Denied, Maps, Memory};
-use crate::word::{ADDRESS_MASK, INDEX, INDIRECT, POP, SIGN, opcode};
+use crate::calls::Calls;
+use crate::instructions::{BRM, BRU};
+use crate::memory::{Denied, Maps, Memory, Words};
+use crate::word::{ADDRESS_MASK, INDEX, INDIRECT, POP, SIGN, WORD_MASK, opcode};
 
 /// The most words that one chain of indirection may read. The hardware would loop for ever.
 const MAX_INDIRECTIONS: u32 = 31;
 
 /// The memory extension registers, which are fixed, as a link word shows them.
 const EXTENSIONS: u32 = 0o0320_0000;
-
-const BRU: u32 = 0o01;
-const BRM: u32 = 0o43;
 
 /// How addresses are mapped, and which instructions are allowed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -62,14 +61,10 @@ pub(crate) enum Event {
     Trap(u8, Option<u16>),
     /// The instruction is complete, and the next is in another mode.
     ModeChanged,
-    /// When hosted: the instruction at this address has made a call, with its link in that one.
-    Called(u16, u16),
-    /// When hosted: a branch that may be a return is complete.
-    Returned,
     /// When hosted: this SYSPOP is the host's to perform. It has not begun.
     System(u32),
-    /// When hosted: the next instruction has a breakpoint.
-    Breakpoint,
+    /// When hosted: the instruction is complete, and has met a breakpoint or left a call that is trapped.
+    Notice,
 }
 
 /// User mode under the host's time-sharing system, where addresses are physical.
@@ -103,13 +98,31 @@ impl Address {
     }
 }
 
-/// The processor at work in one mode, which is a constant so that each mode has its own loop.
-pub(crate) struct Running<'a, const MODE: u8> {
-    pub cpu: Cpu,
-    pub memory: &'a mut Memory,
+/// All that a run uses but the registers.
+pub(crate) struct Context<'a> {
+    pub memory: &'a mut Words,
+    /// Kept only when hosted.
+    pub calls: &'a mut Calls,
+    /// Tested only when hosted.
+    pub breakpoints: &'a Breakpoints,
+    /// What ended the last chain of handlers.
+    pub event: Option<Event>,
 }
 
-impl<const MODE: u8> Running<'_, MODE> {
+impl<'a> Context<'a> {
+    #[inline(always)]
+    pub fn new(memory: &'a mut Memory, calls: &'a mut Calls) -> Self {
+        Self { memory: &mut memory.0, calls, breakpoints: NO_BREAKPOINTS, event: None }
+    }
+}
+
+/// The processor at work in one mode, which is a constant so that each mode has its own handlers.
+pub(crate) struct Running<'a, 'b, const MODE: u8> {
+    pub cpu: &'a mut Cpu,
+    pub context: &'a mut Context<'b>,
+}
+
+impl<const MODE: u8> Running<'_, '_, MODE> {
     pub const IS_MONITOR: bool = MODE == Mode::Monitor as u8;
     pub const IS_USER: bool = MODE == Mode::User as u8 || MODE == HOSTED;
 
@@ -126,12 +139,12 @@ impl<const MODE: u8> Running<'_, MODE> {
 
     #[inline(always)]
     pub fn read(&self, address: Address) -> Result<u32, Denied> {
-        Ok(self.memory.get(self.physical(address, false)?))
+        Ok(self.context.memory[usize::from(self.physical(address, false)?)])
     }
 
     #[inline(always)]
     pub fn write(&mut self, address: Address, word: u32) -> Result<(), Denied> {
-        self.memory.set(self.physical(address, true)?, word);
+        self.context.memory[usize::from(self.physical(address, true)?)] = word & WORD_MASK;
         Ok(())
     }
 
@@ -157,46 +170,22 @@ impl<const MODE: u8> Running<'_, MODE> {
     pub fn link(&self) -> u32 {
         EXTENSIONS | self.cpu.p | if self.cpu.overflow { Self::LINK_OVERFLOW } else { 0 }
     }
-
-    /// Runs until the steps are used or something happens, which takes one of them.
-    #[inline(never)]
-    pub fn run(
-        cpu: &mut Cpu,
-        memory: &mut Memory,
-        steps: &mut u64,
-        breakpoints: &Breakpoints,
-    ) -> Option<Event> {
-        // Copies, so that they can stay in the host's registers.
-        let (mut running, mut left, mut event) = (Running::<MODE> { cpu: *cpu, memory }, *steps, None);
-        while left > 0 {
-            left -= 1;
-            let fetched = running.read(Address::own(running.cpu.p & ADDRESS_MASK));
-            if let Err(happened) = fetched.map_err(Event::from).and_then(|word| running.execute(word)) {
-                event = Some(happened);
-                break;
-            }
-            if MODE == HOSTED && breakpoints[(running.cpu.p & ADDRESS_MASK) as usize] {
-                event = Some(Event::Breakpoint);
-                break;
-            }
-        }
-        (*cpu, *steps) = (running.cpu, left);
-        event
-    }
 }
 
 impl Cpu {
     /// Runs at most `steps` instructions, and takes those that it ran from that count.
     pub fn run(&mut self, memory: &mut Memory, steps: &mut u64) -> Option<Stop> {
+        let mut calls = Calls::default();
         loop {
-            let event = match self.mode {
-                Mode::Normal => Running::<{ Mode::Normal as u8 }>::run(self, memory, steps, NO_BREAKPOINTS),
-                Mode::Monitor => Running::<{ Mode::Monitor as u8 }>::run(self, memory, steps, NO_BREAKPOINTS),
-                Mode::User => Running::<{ Mode::User as u8 }>::run(self, memory, steps, NO_BREAKPOINTS),
+            let (mode, cpu, context) = (self.mode, &mut *self, &mut Context::new(memory, &mut calls));
+            let event = match mode {
+                Mode::Normal => Running::<{ Mode::Normal as u8 }> { cpu, context }.run(steps),
+                Mode::Monitor => Running::<{ Mode::Monitor as u8 }> { cpu, context }.run(steps),
+                Mode::User => Running::<{ Mode::User as u8 }> { cpu, context }.run(steps),
             };
             match event? {
                 Event::Stop(stop) => return Some(stop),
-                Event::Trap(number, linked) if !self.trap(memory, number, linked) => {
+                Event::Trap(number, linked) if !self.trap(context, number, linked) => {
                     return Some(Stop::Illegal);
                 }
                 _ => {}
@@ -205,13 +194,13 @@ impl Cpu {
     }
 
     /// Enters monitor mode and executes the word of a trap; false if that cannot be done.
-    fn trap(&mut self, memory: &mut Memory, number: u8, linked: Option<u16>) -> bool {
-        let word = memory.get(number.into());
-        let cpu = Self { mode: Mode::Monitor, p: linked.map_or(self.p, u32::from), ..*self };
-        let mut monitor = Running::<{ Mode::Monitor as u8 }> { cpu, memory };
+    fn trap(&mut self, context: &mut Context, number: u8, linked: Option<u16>) -> bool {
+        let word = context.memory[usize::from(number)];
+        let cpu = &mut Self { mode: Mode::Monitor, p: linked.map_or(self.p, u32::from), ..*self };
+        let mut monitor = Running::<{ Mode::Monitor as u8 }> { cpu, context };
         let done = match opcode(word) {
             _ if word & POP != 0 => Err(ILLEGAL),
-            BRU => monitor.execute(word),
+            BRU => monitor.execute::<BRU>(word),
             BRM => {
                 monitor.mark_and_branch(word, monitor.link() | if self.mode == Mode::User { SIGN } else { 0 })
             }
@@ -219,7 +208,7 @@ impl Cpu {
         };
         let is_taken = matches!(done, Ok(()) | Err(Event::ModeChanged));
         if is_taken {
-            *self = monitor.cpu;
+            *self = *cpu;
         }
         is_taken
     }

@@ -4,6 +4,7 @@
 //! BRX has its new X, and ADM, MIN and SKR their new overflow flag.
 
 use crate::arithmetic::{self, halves, pair};
+use crate::calls::{Call, Calls};
 use crate::cpu::{Address, Cpu, Event, HOSTED, ILLEGAL, Mode, PRIVILEGED, Running, Stop};
 use crate::memory::Denied;
 use crate::word::{
@@ -13,7 +14,12 @@ use crate::word::{
 /// The most EXUs in one chain. The hardware would loop for ever.
 const MAX_EXECUTES: u32 = 32;
 
-const EXU: u32 = 0o23;
+pub const BRU: u32 = 0o01;
+pub const EXU: u32 = 0o23;
+pub const BRM: u32 = 0o43;
+
+/// Stands for the opcode of any word with the POP bit.
+pub const PROGRAMMED: u32 = 0o100;
 
 /// The routine of a programmed operator is this far above its opcode.
 const POP_TABLE: u32 = 0o100;
@@ -25,83 +31,89 @@ fn at_target(target: Address) -> impl Fn(Denied) -> Event {
     move |denied| Event::Trap(denied as u8, (denied == Denied::NoAccess).then_some(target.word as u16))
 }
 
-impl<const MODE: u8> Running<'_, MODE> {
-    /// Executes a word as the instruction at P.
+impl<const MODE: u8> Running<'_, '_, MODE> {
+    /// Executes a word as the instruction at P. It has this opcode, which is not EXU.
     #[inline(always)]
-    pub fn execute(&mut self, mut word: u32) -> Done {
-        let mut executes = 0;
-        loop {
-            // The POP bit is taken with the opcode, so that one jump decodes both.
-            return match word >> 15 & 0o177 {
-                EXU if executes == MAX_EXECUTES => Err(ILLEGAL),
-                EXU => {
-                    (word, executes) = (self.operand(word)?, executes + 1);
-                    continue;
-                }
-                0o100.. => self.programmed_operator(word),
+    pub fn execute<const OPCODE: u32>(&mut self, word: u32) -> Done {
+        match OPCODE {
+            PROGRAMMED => self.programmed_operator(word),
 
-                0o76 => self.with(word, |cpu, m| cpu.a = m), // LDA
-                0o75 => self.with(word, |cpu, m| cpu.b = m), // LDB
-                0o71 => self.with(word, |cpu, m| cpu.x = m), // LDX
-                0o35 => self.store(word, self.cpu.a),        // STA
-                0o36 => self.store(word, self.cpu.b),        // STB
-                0o37 => self.store(word, self.cpu.x),        // STX
-                0o62 => self.exchange(word),                 // XMA
-                0o77 => self.copy_address(word),             // EAX
-                0o14 => self.with(word, |cpu, m| cpu.a &= m), // ETR
-                0o16 => self.with(word, |cpu, m| cpu.a |= m), // MRG
-                0o17 => self.with(word, |cpu, m| cpu.a ^= m), // EOR
+            0o76 => self.with(word, |cpu, m| cpu.a = m),  // LDA
+            0o75 => self.with(word, |cpu, m| cpu.b = m),  // LDB
+            0o71 => self.with(word, |cpu, m| cpu.x = m),  // LDX
+            0o35 => self.store(word, self.cpu.a),         // STA
+            0o36 => self.store(word, self.cpu.b),         // STB
+            0o37 => self.store(word, self.cpu.x),         // STX
+            0o62 => self.exchange(word),                  // XMA
+            0o77 => self.copy_address(word),              // EAX
+            0o14 => self.with(word, |cpu, m| cpu.a &= m), // ETR
+            0o16 => self.with(word, |cpu, m| cpu.a |= m), // MRG
+            0o17 => self.with(word, |cpu, m| cpu.a ^= m), // EOR
 
-                0o55 => self.with(word, |cpu, m| cpu.add(m, false)), // ADD
-                0o54 => self.with(word, |cpu, m| cpu.add(m ^ WORD_MASK, true)), // SUB
-                0o57 => self.with(word, |cpu, m| cpu.add_with_carry(m)), // ADC
-                0o56 => self.with(word, |cpu, m| cpu.add_with_carry(m ^ WORD_MASK)), // SUC
-                0o63 => self.add_to_memory(word, self.cpu.a, false), // ADM
-                0o61 => self.add_to_memory(word, 1, false),          // MIN
-                0o60 => self.add_to_memory(word, WORD_MASK, true),   // SKR
-                0o64 => self.with(word, Cpu::multiply),              // MUL
-                0o65 => self.with(word, Cpu::divide),                // DIV
+            0o55 => self.with(word, |cpu, m| cpu.add(m, false)), // ADD
+            0o54 => self.with(word, |cpu, m| cpu.add(m ^ WORD_MASK, true)), // SUB
+            0o57 => self.with(word, |cpu, m| cpu.add_with_carry(m)), // ADC
+            0o56 => self.with(word, |cpu, m| cpu.add_with_carry(m ^ WORD_MASK)), // SUC
+            0o63 => self.add_to_memory(word, self.cpu.a, false), // ADM
+            0o61 => self.add_to_memory(word, 1, false),          // MIN
+            0o60 => self.add_to_memory(word, WORD_MASK, true),   // SKR
+            0o64 => self.with(word, Cpu::multiply),              // MUL
+            0o65 => self.with(word, Cpu::divide),                // DIV
 
-                0o50 => self.skip_if(word, |cpu, m| cpu.a == m), // SKE
-                0o73 => self.skip_if(word, |cpu, m| signed(cpu.a) > signed(m)), // SKG
-                0o72 => self.skip_if(word, |cpu, m| cpu.a & m == 0), // SKA
-                0o52 => self.skip_if(word, |cpu, m| cpu.b & m == 0), // SKB
-                0o70 => self.skip_if(word, |cpu, m| (cpu.a ^ m) & cpu.b == 0), // SKM
-                0o53 => self.skip_if(word, |_, m| m & SIGN != 0), // SKN
-                0o74 => self.skip_if(word, Cpu::difference_exponents), // SKD
+            0o50 => self.skip_if(word, |cpu, m| cpu.a == m), // SKE
+            0o73 => self.skip_if(word, |cpu, m| signed(cpu.a) > signed(m)), // SKG
+            0o72 => self.skip_if(word, |cpu, m| cpu.a & m == 0), // SKA
+            0o52 => self.skip_if(word, |cpu, m| cpu.b & m == 0), // SKB
+            0o70 => self.skip_if(word, |cpu, m| (cpu.a ^ m) & cpu.b == 0), // SKM
+            0o53 => self.skip_if(word, |_, m| m & SIGN != 0), // SKN
+            0o74 => self.skip_if(word, Cpu::difference_exponents), // SKD
 
-                0o01 => self
-                    .branch(self.address(word)?)
-                    .and_then(|()| Self::hosted(word & INDIRECT != 0, Event::Returned)), // BRU
-                0o41 => self.count_and_branch(word),             // BRX
-                0o43 => self.mark_and_branch(word, self.link()), // BRM
-                0o51 => self.go_back(word, false),               // BRR
-                0o20 => self.advance(false),                     // NOP
-                0o22 => self.test_overflow(word),                // OVT, ROV, REO, OTO
-                0o46 => self.change_registers(word),             // RCH
-                0o66 | 0o67 => self.shift(word),                 // RSH, LSH and their kin
-                _ if Self::IS_USER => Err(PRIVILEGED),
-                0o11 => self.go_back(word, true), // BRI
-                0o00 => self.advance(false).and(Err(Event::Stop(Stop::Halt))), // HLT
-                0o02 => self.energize(word),      // EOM
-                0o13 => self.put(word),           // POT
-                0o40 if word & ADDRESS_MASK == 0o20001 => self.test_overflow(0o101), // SKS
-                _ => Err(ILLEGAL),
-            };
+            BRU => self.branch_or_return(word),
+            0o41 => self.count_and_branch(word), // BRX
+            BRM => self.mark_and_branch(word, self.link()),
+            0o51 => self.go_back(word, false),       // BRR
+            0o20 => self.advance(false),             // NOP
+            0o22 => self.test_overflow(word),        // OVT, ROV, REO, OTO
+            0o46 => self.change_registers(word),     // RCH
+            0o66 | 0o67 => self.shift(OPCODE, word), // RSH, LSH and their kin
+            _ if Self::IS_USER => Err(PRIVILEGED),
+            0o11 => self.go_back(word, true), // BRI
+            0o00 => self.advance(false).and(Err(Event::Stop(Stop::Halt))), // HLT
+            0o02 => self.energize(word),      // EOM
+            0o13 => self.put(word),           // POT
+            0o40 if word & ADDRESS_MASK == 0o20001 => self.test_overflow(0o101), // SKS
+            _ => Err(ILLEGAL),
         }
     }
 
-    /// Tells the host, which keeps a call stack, of something that is complete.
+    /// What an EXU executes, at the end of any chain of them.
     #[inline(always)]
-    fn hosted(has_happened: bool, event: Event) -> Done {
-        if MODE == HOSTED && has_happened { Err(event) } else { Ok(()) }
+    pub fn subject(&self, mut word: u32) -> Result<u32, Event> {
+        for _ in 0..MAX_EXECUTES {
+            word = self.operand(word)?;
+            if word & POP != 0 || opcode(word) != EXU {
+                return Ok(word);
+            }
+        }
+        Err(ILLEGAL)
+    }
+
+    /// When hosted, notes a call or a return that has just set P.
+    #[inline(always)]
+    fn note(&mut self, change: impl FnOnce(&mut Calls, u32)) -> Done {
+        if MODE != HOSTED {
+            return Ok(());
+        }
+        change(self.context.calls, self.cpu.p);
+        if self.context.calls.is_trapped() { Err(Event::Notice) } else { Ok(()) }
     }
 
     #[inline(always)]
     fn advance(&mut self, skips: bool) -> Done {
         // A real branch lets the host run ahead; a sum would make each fetch wait for the test.
         if skips {
-            self.cpu.p = std::hint::black_box(self.cpu.p) + 1;
+            std::hint::cold_path();
+            self.cpu.p += 1;
         }
         self.cpu.p = (self.cpu.p + 1) & ADDRESS_MASK;
         Ok(())
@@ -131,7 +143,7 @@ impl<const MODE: u8> Running<'_, MODE> {
     #[inline(always)]
     fn skip_if(&mut self, word: u32, test: impl FnOnce(&mut Cpu, u32) -> bool) -> Done {
         let m = self.operand(word)?;
-        let skips = test(&mut self.cpu, m);
+        let skips = test(self.cpu, m);
         self.advance(skips)
     }
 
@@ -188,6 +200,13 @@ impl<const MODE: u8> Running<'_, MODE> {
         self.go(target.word, target.is_flagged)
     }
 
+    /// BRU. One that is indirect may go through a link.
+    #[inline(always)]
+    fn branch_or_return(&mut self, word: u32) -> Done {
+        self.branch(self.address(word)?)?;
+        if word & INDIRECT != 0 { self.note(Calls::note_return) } else { Ok(()) }
+    }
+
     #[inline(always)]
     fn count_and_branch(&mut self, word: u32) -> Done {
         let target = self.address(word)?;
@@ -200,7 +219,9 @@ impl<const MODE: u8> Running<'_, MODE> {
         let target = self.address(word)?;
         self.write(target, link).map_err(at_target(target))?;
         self.go(target.word + 1, target.is_flagged)?;
-        Self::hosted(true, Event::Called((link & ADDRESS_MASK) as u16, target.word as u16))
+        self.note(|calls, entry| {
+            calls.note_call(Call { site: link & ADDRESS_MASK, link: target.word, entry })
+        })
     }
 
     /// BRR or, `from_interrupt`, BRI.
@@ -210,22 +231,27 @@ impl<const MODE: u8> Running<'_, MODE> {
         let link = self.read(address).map_err(at_target(address))?;
         self.cpu.overflow = (self.cpu.overflow && !from_interrupt) || link & Self::LINK_OVERFLOW != 0;
         self.go(link + u32::from(!from_interrupt), address.is_flagged || link & SIGN != 0)?;
-        Self::hosted(true, Event::Returned)
+        self.note(Calls::note_return)
     }
 
     /// A user's with bit 0 set is a SYSPOP, whose routine is the monitor's.
     #[inline(always)]
     fn programmed_operator(&mut self, word: u32) -> Done {
         let is_system = Self::IS_USER && word & SIGN != 0;
-        Self::hosted(is_system, Event::System(word))?;
-        let site = self.cpu.p as u16;
+        if MODE == HOSTED && is_system {
+            return Err(Event::System(word));
+        }
+        let site = self.cpu.p;
         if is_system {
-            self.memory.set(0, self.link() | INDIRECT | SIGN | if self.cpu.overflow { POP } else { 0 });
+            self.context.memory[0] = self.link() | INDIRECT | SIGN | if self.cpu.overflow { POP } else { 0 };
         } else {
             self.write(Address::own(0), self.link() | INDIRECT)?;
         }
         (self.cpu.overflow, self.cpu.p) = (false, POP_TABLE + opcode(word));
-        if is_system { self.enter(Mode::Monitor) } else { Self::hosted(true, Event::Called(site, 0)) }
+        if is_system {
+            return self.enter(Mode::Monitor);
+        }
+        self.note(|calls, entry| calls.note_call(Call { site, link: 0, entry }))
     }
 
     /// Acts by the bits of the address: 100 skips if the flag is clear, 1 clears it, and
@@ -241,7 +267,7 @@ impl<const MODE: u8> Running<'_, MODE> {
     /// Each register that has any of its bits in the word becomes the OR of the chosen sources.
     #[inline(always)]
     fn change_registers(&mut self, word: u32) -> Done {
-        let Cpu { a, b, x, .. } = self.cpu;
+        let Cpu { a, b, x, .. } = *self.cpu;
         let chosen = |bit: u32, source: u32| if word & bit != 0 { source } else { 0 };
         let exponents_only = word & 0o100 != 0;
         let changed = if exponents_only { EXPONENT_MASK } else { WORD_MASK };
@@ -260,10 +286,10 @@ impl<const MODE: u8> Running<'_, MODE> {
     }
 
     #[inline(always)]
-    fn shift(&mut self, word: u32) -> Done {
+    fn shift(&mut self, opcode: u32, word: u32) -> Done {
         let address = self.effective(word, EXPONENT_MASK)?.word;
         let (before, places) = (pair(self.cpu.a, self.cpu.b), address & EXPONENT_MASK);
-        let after = match (opcode(word), address >> 11) {
+        let after = match (opcode, address >> 11) {
             (0o66, 0) => arithmetic::shift_right(before, places),
             (0o66, 4) => arithmetic::cycle_right(before, places),
             (0o66, 5) => arithmetic::shift_right_logical(before, places),

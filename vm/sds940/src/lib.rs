@@ -10,7 +10,9 @@
 //! ```
 
 mod arithmetic;
+mod calls;
 mod cpu;
+mod dispatch;
 mod instructions;
 mod memory;
 mod mnemonics;

@@ -9,9 +9,11 @@ const PAGE_BITS: u32 = 11;
 const PAGE_NUMBER: u32 = 0o37;
 const READ_ONLY: u32 = 0o40;
 
+pub(crate) type Words = [u32; MEMORY_WORDS];
+
 /// Physical memory.
 #[derive(Clone, Debug)]
-pub struct Memory(Box<[u32; MEMORY_WORDS]>);
+pub struct Memory(pub(crate) Box<Words>);
 
 impl Default for Memory {
     fn default() -> Self {

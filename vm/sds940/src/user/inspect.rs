@@ -85,13 +85,13 @@ impl UserMachine {
 
 impl Inspect for UserMachine {
     fn depth(&self) -> usize {
-        self.calls.len() + 1
+        self.calls.open.len() + 1
     }
 
     fn frame(&self, index: usize) -> Option<Frame> {
-        let outer = self.calls.len().checked_sub(index)?;
-        let address = self.calls.get(outer).map_or(self.cpu.p, |call| call.site);
-        let name = match outer.checked_sub(1).map(|call| self.calls[call]) {
+        let outer = self.calls.open.len().checked_sub(index)?;
+        let address = self.calls.open.get(outer).map_or(self.cpu.p, |call| call.site);
+        let name = match outer.checked_sub(1).map(|call| self.calls.open[call]) {
             None => "program".into(),
             Some(call) if call.link != 0 => self.program.address_text(call.link),
             Some(call) => {
@@ -241,7 +241,7 @@ impl Inspect for UserMachine {
             .iter()
             .flat_map(|site| self.addresses(site))
             .for_each(|address| breakpoints[(address & ADDRESS_MASK) as usize] = true);
-        (self.breakpoints, self.trap_depth) = (Rc::new(breakpoints), traps.depth);
+        (self.breakpoints, self.calls.trap_depth) = (Rc::new(breakpoints), traps.depth);
         let formulas = traps.watches.iter().filter_map(|watch| formula(&watch.expression).ok());
         self.watches = formulas.map(|formula| (formula.clone(), formula.value(self))).collect();
         self.changes.clear();

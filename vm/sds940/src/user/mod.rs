@@ -16,16 +16,11 @@ use coreloom_machine::{Backtrace, Change, Fault, Host, HostError, Inspect, Machi
 use self::expression::Formula;
 use self::files::Files;
 use self::system_calls::Fork;
-use crate::cpu::{Breakpoints, Cpu, Event, HOSTED, Mode, Running};
+use crate::calls::Calls;
+use crate::cpu::{Breakpoints, Context, Cpu, Event, HOSTED, Mode, Running};
 use crate::memory::Memory;
 use crate::program::Program;
 use crate::word::ADDRESS_MASK;
-
-/// The most calls that are remembered.
-const MAX_CALLS: usize = 256;
-
-/// How far past its call a routine is taken to return, by skipping or over its arguments.
-const MAX_SKIP: u32 = 8;
 
 /// The most SYSPOPs in one run, since each may handle all of memory.
 const SYSPOPS_PER_PAUSE: u32 = 4096;
@@ -53,15 +48,6 @@ impl From<HostError> for Trouble {
 
 type Result<T> = std::result::Result<T, Trouble>;
 
-/// A call that has not been seen to return. The hardware has no stack, so this is a reconstruction.
-#[derive(Clone, Copy)]
-struct Call {
-    site: u32,
-    /// Where its link is; 0 for a POP.
-    link: u32,
-    entry: u32,
-}
-
 /// A program running in user mode.
 #[derive(Clone)]
 pub struct UserMachine {
@@ -74,11 +60,10 @@ pub struct UserMachine {
     echo_table: Option<u32>,
     /// The position at which the teletype was last read, or searched for a rubout.
     listened_at: u64,
-    calls: Vec<Call>,
+    calls: Calls,
     position: u64,
     has_ended: bool,
     breakpoints: Rc<Breakpoints>,
-    trap_depth: usize,
     /// Each with its last value.
     watches: Vec<(Formula, u32)>,
     changes: Vec<Change>,
@@ -101,11 +86,10 @@ impl UserMachine {
             forks: Vec::new(),
             echo_table: None,
             listened_at: 0,
-            calls: Vec::new(),
+            calls: Calls::default(),
             position: 0,
             has_ended: false,
             breakpoints: Rc::new([false; _]),
-            trap_depth: 0,
             watches: Vec::new(),
             changes: Vec::new(),
         })
@@ -119,32 +103,17 @@ impl UserMachine {
         self.memory.set((address & ADDRESS_MASK) as u16, word);
     }
 
-    /// A routine has one link word, so calling it again shows that its last call was abandoned.
-    fn called(&mut self, site: u32, link: u32) {
-        let abandoned =
-            self.calls.iter().position(|call| call.site == site || (link != 0 && call.link == link));
-        self.calls.truncate(abandoned.unwrap_or(MAX_CALLS - 1));
-        self.calls.push(Call { site, link, entry: self.cpu.p });
-    }
-
-    fn returned(&mut self) {
-        let is_after = |call: &Call| (1..=MAX_SKIP).contains(&self.cpu.p.wrapping_sub(call.site));
-        self.calls.truncate(self.calls.iter().rposition(is_after).unwrap_or(MAX_CALLS));
+    fn run_processor(&mut self, steps: &mut u64) -> Option<Event> {
+        let context = Context::new(&mut self.memory, &mut self.calls);
+        let context = &mut Context { breakpoints: &self.breakpoints, ..context };
+        Running::<HOSTED> { cpu: &mut self.cpu, context }.run(steps)
     }
 
     /// Ends the instruction that an event came from. An error means that it is not counted.
     fn finish(&mut self, host: &mut dyn Host, event: Event) -> std::result::Result<(), Stop> {
         let done = match event {
-            Event::Called(site, link) => {
-                self.called(site.into(), link.into());
-                Ok(())
-            }
-            Event::Returned => {
-                self.returned();
-                Ok(())
-            }
             Event::System(word) => self.syspop(host, word),
-            Event::Breakpoint | Event::ModeChanged => Ok(()),
+            Event::Notice | Event::ModeChanged => Ok(()),
             Event::Stop(_) | Event::Trap(..) => Err(Trouble::Illegal),
         };
         let problem = match done {
@@ -187,8 +156,10 @@ impl UserMachine {
     }
 
     fn is_trapped(&mut self) -> bool {
-        self.check_watches();
-        !self.changes.is_empty() || self.depth() <= self.trap_depth || self.breakpoints[self.cpu.p as usize]
+        if !self.watches.is_empty() {
+            self.check_watches();
+        }
+        !self.changes.is_empty() || self.calls.is_trapped() || self.breakpoints[self.cpu.p as usize]
     }
 
     fn check_watches(&mut self) {
@@ -211,10 +182,10 @@ impl Machine for UserMachine {
     fn run(&mut self, host: &mut dyn Host, fuel: u64) -> Stop {
         let (end, mut syspops) = (self.position.saturating_add(fuel), 0);
         while !self.has_ended && self.position < end && syspops < SYSPOPS_PER_PAUSE {
-            let is_stepping = !self.watches.is_empty() || self.depth() <= self.trap_depth;
+            let is_stepping = !self.watches.is_empty() || self.calls.is_trapped();
             let given = if is_stepping { 1 } else { end.min(self.next_listening()) - self.position };
             let mut left = given;
-            let event = Running::<HOSTED>::run(&mut self.cpu, &mut self.memory, &mut left, &self.breakpoints);
+            let event = self.run_processor(&mut left);
             self.position += given - left;
             syspops += u32::from(matches!(event, Some(Event::System(_))));
             if let Some(Err(stop)) = event.map(|event| self.finish(host, event)) {

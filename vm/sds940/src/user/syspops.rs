@@ -7,7 +7,8 @@ use coreloom_machine::Host;
 use super::files::{Reading, TELETYPE_INPUT, TELETYPE_OUTPUT};
 use super::float::Float;
 use super::{Result, Trouble, UserMachine};
-use crate::cpu::{HOSTED, Running};
+use crate::calls::Call;
+use crate::cpu::{Context, HOSTED, Running};
 use crate::text::characters;
 use crate::word::{ADDRESS_MASK, INDIRECT, SIGN, opcode};
 
@@ -23,13 +24,12 @@ pub fn skip_if(holds: bool) -> Then {
 }
 
 impl UserMachine {
-    fn processor(&mut self) -> Running<'_, HOSTED> {
-        Running { cpu: self.cpu, memory: &mut self.memory }
+    fn with_processor<T>(&mut self, ask: impl FnOnce(Running<HOSTED>) -> T) -> T {
+        ask(Running { cpu: &mut self.cpu, context: &mut Context::new(&mut self.memory, &mut self.calls) })
     }
 
     fn effective(&mut self, word: u32) -> Result<u32> {
-        self.processor()
-            .effective(word, ADDRESS_MASK)
+        self.with_processor(|processor| processor.effective(word, ADDRESS_MASK))
             .map(|address| address.word)
             .map_err(|_| Trouble::Illegal)
     }
@@ -82,10 +82,10 @@ impl UserMachine {
             0o62 => then = skip_if(self.string(self.cpu.a, self.cpu.b) > self.string(m, n)),  // SKSG
             0o70 => {
                 // SBRM
-                let (address, link) = (self.effective(m)?, self.processor().link());
+                let (address, link) = (self.effective(m)?, self.with_processor(|processor| processor.link()));
                 self.set_word(address, link);
                 self.cpu.p = (e + 1) & ADDRESS_MASK;
-                self.called(site, e);
+                self.calls.note_call(Call { site, link: e, entry: self.cpu.p });
                 return Ok(());
             }
             0o71 => {
@@ -94,7 +94,7 @@ impl UserMachine {
                 let link = self.word(address);
                 (self.cpu.p, self.cpu.overflow) =
                     ((link + 1) & ADDRESS_MASK, self.cpu.overflow || link & SIGN != 0);
-                self.returned();
+                self.calls.note_return(self.cpu.p);
                 return Ok(());
             }
             operation @ 0o53..=0o56 => self.float_operation(operation, Float::of_words(m, n)),

@@ -168,7 +168,7 @@ impl UserMachine {
         self.forks.push(Fork {
             caller: Cpu { p: (self.cpu.p + 1) & ADDRESS_MASK, ..self.cpu },
             table,
-            calls: self.calls.len(),
+            calls: self.calls.open.len(),
         });
         [self.cpu.a, self.cpu.b, self.cpu.x] = [1, 2, 3].map(|index| self.word(table + index));
         self.cpu.overflow = self.word(table) & SIGN != 0;
@@ -182,7 +182,7 @@ impl UserMachine {
         [(0, if overflow { p | SIGN } else { p }), (1, a), (2, b), (3, x), (6, status)]
             .into_iter()
             .for_each(|(index, word)| self.set_word(table + index, word));
-        self.calls.truncate(calls);
+        self.calls.open.truncate(calls);
         true
     }
 }
