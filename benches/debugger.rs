@@ -4,7 +4,7 @@
 
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Command, Stdio};
 use std::time::Instant;
 
@@ -14,6 +14,14 @@ const CORELOOM: &str = env!("CARGO_BIN_EXE_coreloom");
 
 /// Calls, a large array, allocation, and arithmetic.
 const KERNELS: [&str; 4] = ["fib", "sieve", "bintrees", "nbody"];
+
+/// Loops and calls on the SDS 940 and the System/360, each with what it prints and a label `UNREACHED`.
+const ASSEMBLED: [(&str, &str); 4] = [
+    ("insertion.arpas", "526890\n"),
+    ("recursion.arpas", "2178309\n"),
+    ("insertion.bal", "521011\n"),
+    ("recursion.bal", "2178309\n"),
+];
 
 /// The best of this many is little disturbed by other work, and the whole takes under a minute.
 const RUNS: usize = 3;
@@ -39,17 +47,23 @@ fn continuing() {
     println!("\n`continue` past a breakpoint that is never reached: elapsed seconds, best of {RUNS}");
     println!("{:16}{:>12}{:>12}{:>12}", "", "run", "debug", "ratio");
     for name in KERNELS {
-        let (program, output) =
-            (source(&(kernel(name, "cpl") + "\nlet Unreached[x] = x")), kernel(name, "out"));
-        let debug = ["debug", "--batch", "-e", "break Unreached", "-e", "continue"];
-        let ending = format!("{output}exited with status 0\n");
-        let (mut plain, mut debugged) = (f64::MAX, f64::MAX);
-        for _ in 0..RUNS {
-            plain = plain.min(time_process(&["run"], program.path(), &output));
-            debugged = debugged.min(time_process(&debug, program.path(), &ending));
-        }
-        println!("{name:16}{plain:>12.3}{debugged:>12.3}{:>12.2}", debugged / plain);
+        let program = source(&(kernel(name, "cpl") + "\nlet Unreached[x] = x"));
+        continue_row(name, program.path(), &kernel(name, "out"));
     }
+    for (file, output) in ASSEMBLED {
+        continue_row(file, &folder().join(file), output);
+    }
+}
+
+fn continue_row(name: &str, program: &Path, output: &str) {
+    let debug = ["debug", "--batch", "-e", "break Unreached", "-e", "continue"];
+    let ending = format!("{output}exited with status 0\n");
+    let (mut plain, mut debugged) = (f64::MAX, f64::MAX);
+    for _ in 0..RUNS {
+        plain = plain.min(time_process(&["run"], program, output));
+        debugged = debugged.min(time_process(&debug, program, &ending));
+    }
+    println!("{name:16}{plain:>12.3}{debugged:>12.3}{:>12.2}", debugged / plain);
 }
 
 fn stepping_back() {
@@ -81,9 +95,12 @@ fn watching() {
     }
 }
 
+fn folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/kernels")
+}
+
 fn kernel(name: &str, extension: &str) -> String {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/kernels");
-    fs::read_to_string(folder.join(name).with_extension(extension)).unwrap()
+    fs::read_to_string(folder().join(name).with_extension(extension)).unwrap()
 }
 
 fn source(text: &str) -> NamedTempFile {
