@@ -74,7 +74,7 @@ pub fn compare_machines(
 ) {
     let (mut plain_host, mut varied_host) = (host.clone(), host.clone());
     let Some(plain_stop) = run_to(&mut *plain, &mut plain_host, FUEL) else { return };
-    let mut varied_stop = run_to(&mut *varied, &mut varied_host, u64::from(flags) * 4 + 1);
+    let mut varied_stop = run_to(&mut *varied, &mut varied_host, snapshot_position(flags));
     if varied_stop == Some(Stop::Paused) {
         varied = varied.snapshot();
         varied_stop = run_to(&mut *varied, &mut varied_host, FUEL);
@@ -86,6 +86,11 @@ pub fn compare_machines(
     assert_eq!((plain_stop, plain.position()), (varied_stop, varied.position()));
     assert_eq!(plain_host, varied_host);
     assert_eq!(view(&mut *plain), view(&mut *varied));
+}
+
+/// Soon or late, because the engine does the last 800 instructions before a pause in its exact form.
+fn snapshot_position(flags: u8) -> u64 {
+    u64::from(flags % 32) + if flags & 0x60 == 0 { 1 } else { FUEL * 2 / 3 }
 }
 
 /// `None` if the run cannot be compared: it is slow, or out of memory, of which the two use different amounts.
