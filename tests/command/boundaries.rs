@@ -41,7 +41,7 @@ const BOUNDARIES: [Boundary; 19] = [
         |depth| format!("M MACRO D\n BRS 9+{}1{}\n ENDM\n M 1", "D(".repeat(depth), ")".repeat(depth)),
         "32 deep",
     ),
-    ("arpas", 1_000_000, |count| format!(" BRS 10{}", "\n*".repeat(count - 1)), "1000000 statements"),
+    ("arpas", 1_000_000, |count| format!(" BRS 10{}", "\nN EQU 1".repeat(count - 2)), "1000000 statements"),
     ("arpas", 0o40000, |end| format!(" BRS 10\n BSS {}", end - 0o241), "past address 37777"),
     ("lcc", 1 << 52, |half| format!("ARRAY A[{0}:{0}]", 2 * half), "TOO LARGE"),
     (
