@@ -78,6 +78,27 @@ fn faults_name_their_address() {
 }
 
 #[test]
+fn a_loop_over_long_strings_soon_gives_way() {
+    for call in ["BRS 34", "BRS 35", "SKSE P", "SKSG P"] {
+        let text = format!(" LDA =0; LDB =177777B; LDX =1\nL {call}; BRU L; BRU L\nP DATA 0,177777B");
+        let (mut machine, mut host) = (UserMachine::new(program(&text)).unwrap(), MemoryHost::default());
+        assert_eq!(machine.run(&mut host, 10_000), Stop::Paused);
+        let first = machine.position();
+        assert!(first < 50 && host.output.len() < 2 << 20, "{call}: {first}");
+        machine.run(&mut host, 10_000);
+        assert!(machine.position() > first + 10, "{call}");
+    }
+}
+
+#[test]
+fn runs_of_blanks_count_towards_a_pause() {
+    let text = " LDP P; LDX =1\nL BRS 35; BRU L\nP DATA 3*T-1,3*T+299\nT RPT 100; DATA 27256535B; ENDR";
+    let (stop, host) = run(text, "");
+    assert_eq!(stop, Stop::Paused);
+    assert!((1 << 17..1 << 20).contains(&host.output.len()), "{}", host.output.len());
+}
+
+#[test]
 fn random_memory_runs_within_its_fuel() {
     let mut random = fastrand::Rng::with_seed(24);
     for _ in 0..1500 {

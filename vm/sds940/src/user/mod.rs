@@ -9,6 +9,7 @@ mod strings;
 mod syspops;
 mod system_calls;
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use coreloom_machine::{Backtrace, Change, Fault, Host, HostError, Inspect, Machine, Stop};
@@ -22,8 +23,11 @@ use crate::memory::Memory;
 use crate::program::Program;
 use crate::word::ADDRESS_MASK;
 
-/// The most SYSPOPs in one run, since each may handle all of memory.
+/// The most SYSPOPs in one run, since each may ask the host.
 const SYSPOPS_PER_PAUSE: u32 = 4096;
+
+/// The characters of strings after which a run pauses: a few milliseconds' worth. One SYSPOP may handle all of memory.
+const CHARACTERS_PER_PAUSE: usize = 1 << 20;
 
 /// How many instructions a fork runs without reading the teletype before a rubout that waits there stops it.
 /// Until then the rubout keeps its turn, so that typing ahead does not change what a short program does.
@@ -62,6 +66,8 @@ pub struct UserMachine {
     listened_at: u64,
     calls: Calls,
     position: u64,
+    /// How many characters of strings this run has handled.
+    handled: Cell<usize>,
     has_ended: bool,
     breakpoints: Rc<Breakpoints>,
     /// Each with its last value.
@@ -88,6 +94,7 @@ impl UserMachine {
             listened_at: 0,
             calls: Calls::default(),
             position: 0,
+            handled: Cell::new(0),
             has_ended: false,
             breakpoints: Rc::new([false; _]),
             watches: Vec::new(),
@@ -181,7 +188,12 @@ impl UserMachine {
 impl Machine for UserMachine {
     fn run(&mut self, host: &mut dyn Host, fuel: u64) -> Stop {
         let (end, mut syspops) = (self.position.saturating_add(fuel), 0);
-        while !self.has_ended && self.position < end && syspops < SYSPOPS_PER_PAUSE {
+        self.handled.set(0);
+        while !self.has_ended
+            && self.position < end
+            && syspops < SYSPOPS_PER_PAUSE
+            && self.handled.get() < CHARACTERS_PER_PAUSE
+        {
             let is_stepping = !self.watches.is_empty() || self.calls.is_trapped();
             let given = if is_stepping { 1 } else { end.min(self.next_listening()) - self.position };
             let mut left = given;

@@ -5,7 +5,7 @@
 //! eight bits of each are ignored and kept.
 
 use super::UserMachine;
-use crate::text::characters;
+use crate::text::{BLANKS, characters};
 
 const CHARACTER_MASK: u32 = 0xFFFF;
 
@@ -37,7 +37,14 @@ impl UserMachine {
     }
 
     pub(super) fn string(&self, before: u32, last: u32) -> Vec<u8> {
-        (place(before) + 1..=place(last)).map(|address| self.character(address)).collect()
+        self.charged((place(before) + 1..=place(last)).map(|address| self.character(address)).collect())
+    }
+
+    /// Counts a string towards the next pause. Each run of blanks counts as the longest that it could be.
+    pub(super) fn charged(&self, codes: Vec<u8>) -> Vec<u8> {
+        let runs = codes.iter().filter(|&&code| code == BLANKS).count();
+        self.handled.update(|handled| handled + codes.len() + runs * usize::from(u8::MAX));
+        codes
     }
 
     /// WCI.

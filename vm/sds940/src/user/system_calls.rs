@@ -41,7 +41,7 @@ impl UserMachine {
             10 => return Err(Trouble::Exit),
             9 => return self.begin_fork(),
             33 => self.read_string(host, file)?,
-            34 => self.files.write(host, file, self.message(a, b))?,
+            34 => self.files.write(host, file, self.charged(self.message(a, b)))?,
             35 => self.files.write(host, file, self.string(a, b))?,
             36 => self.files.write(host, file, digits(a, radix(b)?))?,
             38 => self.read_number(host, file, radix(b)?)?,
@@ -111,7 +111,7 @@ impl UserMachine {
                 place(self.word(pointer)) as i32 - place(self.word(pointer + 1)) as i32,
             );
         }
-        codes.into_iter().for_each(|found| self.append(pointer, found));
+        self.charged(codes).into_iter().for_each(|found| self.append(pointer, found));
         Ok(())
     }
 
