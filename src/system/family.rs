@@ -172,7 +172,7 @@ impl Family {
             (!is_running).then_some(())
         });
         if walked.is_none() {
-            // If the same one is missing every time, it is hidden from us.
+            // One has just ended, or is hidden from us. Only in the second case does this answer last.
             return if is_running { Activity::Busy } else { Activity::Unknown };
         }
         let mut activity = Activity::Busy;

@@ -29,23 +29,18 @@ pub struct HostProgram {
     session: Session,
     /// How many bytes the terminal holds of a line that is not yet ended.
     column: usize,
-    /// When the program was last seen to do anything.
-    active_at: Instant,
+    /// Since when it has been silent, and every look at it has told nothing.
+    silent_since: Option<Instant>,
     pause: Duration,
 }
 
 impl HostProgram {
     pub fn start(words: &[String]) -> io::Result<Self> {
-        Ok(Self {
-            session: Session::start(words)?,
-            column: 0,
-            active_at: Instant::now(),
-            pause: SHORTEST_PAUSE,
-        })
+        Ok(Self { session: Session::start(words)?, column: 0, silent_since: None, pause: SHORTEST_PAUSE })
     }
 
     fn note_activity(&mut self) {
-        (self.active_at, self.pause) = (Instant::now(), SHORTEST_PAUSE);
+        (self.silent_since, self.pause) = (None, SHORTEST_PAUSE);
     }
 
     /// Writes what the terminal will take. No part of a line that is too long is sent.
@@ -87,13 +82,12 @@ impl HostProgram {
     }
 
     fn is_waiting(&mut self) -> bool {
-        match self.session.activity() {
-            Activity::Waiting => return true,
-            Activity::Unknown if self.active_at.elapsed() >= SILENCE => return true,
-            Activity::Unknown => {}
-            Activity::Busy => self.active_at = Instant::now(),
-        }
-        self.session.has_ended()
+        let activity = self.session.activity();
+        self.silent_since =
+            (activity == Activity::Unknown).then(|| self.silent_since.unwrap_or_else(Instant::now));
+        activity == Activity::Waiting
+            || self.silent_since.is_some_and(|start| start.elapsed() >= SILENCE)
+            || self.session.has_ended()
     }
 }
 
