@@ -1,7 +1,7 @@
 //! What happens at ten times the size: compiling beside `luac`, and three kernels beside themselves.
 
-use std::fmt::Write;
-use std::fs;
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -67,11 +67,13 @@ fn scratch(kernel: &str, extension: &str) -> PathBuf {
 
 fn compile(program: &str, options: &[&str], kernel: &str, extension: &str, unit: &str) -> Command {
     let lines: usize = kernel.trim_end_matches("-lines").parse().expect("the kernel is named by its size");
-    let mut text = String::new();
-    for number in 0..lines / 10 {
-        let _ = writeln!(text, "{}", unit.replace('#', &number.to_string()));
-    }
-    fs::write(scratch(kernel, extension), text).expect("the source can be written");
+    // A piece at a time, since this process's own memory is a floor under every later measurement.
+    let written = File::create(scratch(kernel, extension)).map(BufWriter::new).and_then(|mut file| {
+        (0..lines / 10)
+            .try_for_each(|number| writeln!(file, "{}", unit.replace('#', &number.to_string())))?;
+        file.flush()
+    });
+    written.expect("the source can be written");
     let mut command = Command::new(program);
     command.args(options).arg("-o").arg(scratch(kernel, "loom")).arg(scratch(kernel, extension));
     command
