@@ -1,4 +1,4 @@
-//! The `coreloom` command. All the project's input and output happens in this crate.
+//! The `coreloom` command. It does the input and output of every machine and front end.
 //!
 //! `arguments` reads the command line and `commands` has a file for each
 //! subcommand. `loader` turns a file into a program, `driver` runs it, and

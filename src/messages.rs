@@ -7,6 +7,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
+use clap::builder::StyledStr;
 use clap::builder::styling::{AnsiColor, Style};
 use coreloom_source::printable;
 
@@ -39,6 +40,11 @@ pub fn help(message: impl Display) -> String {
 fn line(level: &str, tint: AnsiColor, message: impl Display) -> String {
     let style = if colour() { tint.on_default().bold() } else { Style::new() };
     format!("{style}{level}{style:#}: {}\n", printable(&message.to_string()))
+}
+
+/// A message without its colours, for the debugger or a teletype.
+pub fn plain(text: String) -> String {
+    StyledStr::from(text).to_string()
 }
 
 /// Puts text on standard error. If that fails, there is nowhere left to say so.

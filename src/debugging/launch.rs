@@ -9,7 +9,7 @@ use clap::{Args, FromArgMatches};
 use coreloom_dap::{LaunchSettings, Launched};
 use serde_json::Value;
 
-use super::{Debuggee, Opened, plain, plain_error};
+use super::{Debuggee, Opened, plain_error};
 use crate::messages;
 
 /// Opens the program that the settings name. Editors add settings of their own, so unknown ones are passed over.
@@ -21,7 +21,7 @@ pub fn launch(settings: &LaunchSettings) -> Result<Launched, String> {
     }
     let program = debuggee.file.clone();
     let Opened { debugger, warnings, .. } = debuggee.open().map_err(|failure| plain_error(failure.text))?;
-    Ok(Launched { debugger, program, warnings: plain(warnings) })
+    Ok(Launched { debugger, program, warnings: messages::plain(warnings) })
 }
 
 fn parser() -> clap::Command {

@@ -6,21 +6,14 @@ mod launch;
 
 use std::path::{Path, PathBuf};
 
-use clap::builder::StyledStr;
-
 pub use self::batch::Batch;
 pub use self::debuggee::{Debuggee, Opened};
 pub use self::launch::launch;
-use crate::system;
-
-/// The debugger's messages have no colour.
-fn plain(text: String) -> String {
-    StyledStr::from(text).to_string()
-}
+use crate::{messages, system};
 
 /// Whoever shows one of its errors says that it is an error.
 fn plain_error(text: String) -> String {
-    let text = plain(text);
+    let text = messages::plain(text);
     text.strip_prefix("error: ").unwrap_or(&text).trim_end().to_owned()
 }
 

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use clap::builder::StyledStr;
 use coreloom_image::Program;
 use coreloom_machine::{FileRequest, Host, Machine, Reply, Request};
 
@@ -12,6 +11,7 @@ use crate::failure::Failure;
 use crate::host::{Line, RealHost};
 use crate::languages::{Language, Setting};
 use crate::loader::{self, Loader, Purpose, SourceFile};
+use crate::messages;
 
 const COMMANDS: &str = "COPY FILE a TO b, GO TO f, ARPAS, LCC, MCL and CCP";
 
@@ -160,6 +160,6 @@ impl Task<'_, '_> {
 
     /// A teletype has no colours.
     fn print_plain(&mut self, text: String) {
-        print(self.line, StyledStr::from(text).to_string().as_bytes());
+        print(self.line, messages::plain(text).as_bytes());
     }
 }

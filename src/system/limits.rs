@@ -30,7 +30,7 @@ pub fn affordable_memory() -> Option<usize> {
 /// Does the command's `work`, in which a write past the largest file fails as on a full disk. An
 /// allocation that fails outside a machine, where Rust says so and aborts, ends the process with `status`.
 pub fn within_limits<T>(status: u8, work: impl FnOnce() -> T) -> T {
-    // If a signal cannot be caught, it ends the process as before.
+    // If a signal cannot be caught, it ends the process as usual.
     if getrlimit(Resource::Fsize).current.is_some() {
         let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
     }

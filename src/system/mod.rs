@@ -45,7 +45,7 @@ pub fn catch_interrupt(flag: Arc<AtomicBool>) -> io::Result<()> {
 pub fn catch_termination(signal: &Arc<AtomicUsize>) {
     use signal_hook::consts::{SIGHUP, SIGQUIT, SIGTERM};
     for number in [SIGHUP, SIGQUIT, SIGTERM] {
-        // If it cannot be caught, it ends the process as before.
+        // If it cannot be caught, it ends the process as usual.
         let _ = signal_hook::flag::register_usize(number, signal.clone(), number as usize);
     }
 }

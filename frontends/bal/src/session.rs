@@ -54,7 +54,7 @@ impl Budget {
         })
     }
 
-    pub fn is_spent(&self) -> bool {
+    fn is_spent(&self) -> bool {
         self.0.get().is_none()
     }
 }

@@ -7,7 +7,7 @@ use coreloom_s360::ebcdic;
 use crate::report::{Problem, Result};
 
 /// The longest name, as in the later assemblers.
-pub const MAX_NAME: usize = 63;
+const MAX_NAME: usize = 63;
 
 /// The deepest that the terms of an expression may nest, which bounds the parsers' recursion.
 pub const MAX_NESTING: usize = 100;

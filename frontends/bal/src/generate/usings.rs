@@ -9,7 +9,7 @@ use crate::report::{Problem, Result};
 use crate::values::Expression;
 
 /// The bytes that one base register reaches.
-pub const REACH: u32 = 4096;
+const REACH: u32 = 4096;
 
 /// The most USINGs in force, with those that depend on others. Each operand is tried with them all.
 const MAX_USINGS: usize = 64;

@@ -6,7 +6,7 @@ use super::ast::{Action, Function, Name, Operand, Value, key_of};
 use super::{BAD_EXPRESSION, BAD_STATEMENT, Error, Item, Parser, Result};
 
 /// The most arguments of a call. Each function has code to bind as many as it may be given.
-pub const MAX_ARGUMENTS: usize = 1_000;
+const MAX_ARGUMENTS: usize = 1_000;
 
 impl Parser<'_> {
     pub fn item(&mut self) -> Result<Item> {
