@@ -1,5 +1,6 @@
 //! Text made fit for cells. Every word from a program, its source or its user passes through here.
 
+use coreloom_source::printable;
 use ratatui::style::Style;
 use ratatui::text::Span;
 use unicode_segmentation::UnicodeSegmentation;
@@ -8,21 +9,9 @@ use unicode_width::UnicodeWidthStr;
 /// The columns between tab stops.
 pub const TAB_WIDTH: usize = 8;
 
-/// A character that stands for itself, and cannot steer the terminal or reorder a line.
-pub fn harmless(character: char) -> char {
-    const CONTROL_PICTURES: u32 = 0x2400;
-    match character {
-        '\0'..='\x1F' => char::from_u32(CONTROL_PICTURES + u32::from(character)).unwrap_or('?'),
-        '\x7F' => '␡',
-        '\u{80}'..='\u{9F}' | '\u{61C}' | '\u{200E}' | '\u{200F}' => char::REPLACEMENT_CHARACTER,
-        '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
-        _ => character,
-    }
-}
-
-/// Harmless text in one style.
+/// Text in one style, made harmless: it cannot steer the terminal or reorder a line.
 pub fn span(text: impl AsRef<str>, style: Style) -> Span<'static> {
-    Span::styled(text.as_ref().chars().map(harmless).collect::<String>(), style)
+    Span::styled(printable(text.as_ref()), style)
 }
 
 /// The columns that text takes once it is harmless.
@@ -75,8 +64,8 @@ mod tests {
 
     #[test]
     fn no_control_character_is_left() {
-        assert!(('\0'..=char::MAX).all(|character| !harmless(character).is_control()));
-        assert_eq!(span("\x1B[2J\u{9B}\u{202E}é", Style::new()).content, "␛[2J��é");
+        assert!(!span(String::from_iter('\0'..=char::MAX), Style::new()).content.contains(char::is_control));
+        assert_eq!(span("\x1B[2J\u{9B}\u{202E}\u{200F}é", Style::new()).content, "␛[2J���é");
     }
 
     #[test]
