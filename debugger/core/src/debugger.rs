@@ -135,7 +135,7 @@ impl Debugger {
 
     /// Leaves the session fit to be drawn in the middle of a motion.
     fn pause(&mut self, progress: Progress) -> Progress {
-        self.selected = view::innermost(self.machine());
+        self.selected = self.innermost_frame();
         progress
     }
 
@@ -148,7 +148,7 @@ impl Debugger {
 
     pub(crate) fn begin(&mut self, motion: Motion) {
         (self.motion, self.state) = (Some(motion), State::Running);
-        self.selected = view::innermost(self.machine());
+        self.selected = self.innermost_frame();
     }
 
     fn arrive(&mut self, hit: Hit) {
@@ -166,7 +166,7 @@ impl Debugger {
     pub(crate) fn settle(&mut self, state: State, notes: Vec<Message>) {
         (self.motion, self.further_steps, self.listed, self.timeline.journal.waiting) =
             (None, None, None, None);
-        self.selected = view::innermost(self.machine());
+        self.selected = self.innermost_frame();
         self.revision += 1;
         let place = view::stopping_place(self.machine());
         self.state = state;
@@ -266,6 +266,11 @@ impl Debugger {
         view::frames(self.machine(), first).take(count).collect()
     }
 
+    /// The index of the innermost frame that is shown.
+    pub fn innermost_frame(&self) -> usize {
+        view::innermost(self.machine())
+    }
+
     /// The index of the frame that expressions see.
     pub fn selected_frame(&self) -> usize {
         self.selected
@@ -282,6 +287,11 @@ impl Debugger {
     /// Where the selected frame stands.
     pub fn location(&self) -> Option<Location> {
         self.machine().frame(self.selected)?.location
+    }
+
+    /// The address of the instruction at which the selected frame stands.
+    pub fn address(&self) -> u64 {
+        view::address(self.machine(), self.selected)
     }
 
     /// How many instructions are done.

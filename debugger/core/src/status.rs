@@ -197,3 +197,10 @@ pub struct CommandHelp {
     /// One line.
     pub summary: &'static str,
 }
+
+impl CommandHelp {
+    /// Such as `break, b`.
+    pub fn names(&self) -> String {
+        [&[self.name], self.short].concat().join(", ")
+    }
+}

@@ -31,13 +31,16 @@ pub(crate) fn function_name(machine: &dyn Inspect, index: usize) -> String {
     machine.frame(index).map_or_else(String::new, |frame| frame.name)
 }
 
+pub(crate) fn address(machine: &dyn Inspect, index: usize) -> u64 {
+    machine.frame(index).map_or_else(|| machine.address(), |frame| frame.address)
+}
+
 /// `FILE:LINE`, or the address where there is no source.
 pub(crate) fn place(machine: &dyn Inspect, index: usize) -> String {
-    let frame = machine.frame(index);
-    if let Some(location) = frame.as_ref().and_then(|frame| frame.location.as_ref()) {
+    if let Some(location) = machine.frame(index).and_then(|frame| frame.location) {
         return location.to_string();
     }
-    let address = frame.map_or_else(|| machine.address(), |frame| frame.address);
+    let address = address(machine, index);
     machine.disassemble(address, 0, 0).pop().map_or_else(|| address.to_string(), |row| row.address_text)
 }
 

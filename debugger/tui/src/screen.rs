@@ -170,7 +170,7 @@ impl Screen {
         }
     }
 
-    pub fn complain(&mut self, error: &str) {
+    fn complain(&mut self, error: &str) {
         self.say(&format!("error: {error}"), theme::ERROR);
     }
 
@@ -215,7 +215,7 @@ impl Screen {
         if !self.changes.is_running && std::mem::replace(&mut self.last_stop, position) != position {
             self.changes.begin_stop();
         }
-        let place = Some((position, frame, self.frame_address()));
+        let place = Some((position, frame, self.debugger.address()));
         if std::mem::replace(&mut self.followed, place) != place || self.is_file_replaced() {
             self.recentre();
         }
@@ -242,7 +242,7 @@ impl Screen {
         }
         self.plan.has_source = self.file.as_ref().is_some_and(|file| !file.source.text.is_empty());
         self.plan.focus_on(if had_code_focus { self.plan.code_pane() } else { self.plan.focus });
-        self.list_around(self.frame_address());
+        self.list_around(self.debugger.address());
     }
 
     pub fn open(&mut self, source: Arc<Source>) {
@@ -260,11 +260,6 @@ impl Screen {
         self.listing = self.debugger.machine().disassemble(address, LISTING_REACH, LISTING_REACH);
         let row = self.listing.iter().position(|instruction| instruction.address == address);
         self.window(Pane::Instructions).select(row.unwrap_or(0));
-    }
-
-    pub fn frame_address(&self) -> u64 {
-        let machine = self.debugger.machine();
-        machine.frame(self.debugger.selected_frame()).map_or_else(|| machine.address(), |frame| frame.address)
     }
 
     /// The breakpoints that were set by address: each one's address and number.

@@ -114,16 +114,13 @@ impl Debugger {
         self.say_lines(lines, "")
     }
 
-    fn address(&self, text: &str) -> Result<u64, String> {
+    fn read_address(&self, text: &str) -> Result<u64, String> {
         self.machine().parse_address(text.trim_start_matches('*'))
     }
 
     pub(super) fn disassemble(&mut self, text: &str) -> Done {
-        let here = self
-            .machine()
-            .frame(self.selected)
-            .map_or_else(|| self.machine().address(), |frame| frame.address);
-        let address = if text.is_empty() { here } else { self.address(text)? };
+        let here = self.address();
+        let address = if text.is_empty() { here } else { self.read_address(text)? };
         let listing = self.machine().disassemble(address, LISTED_INSTRUCTIONS, LISTED_INSTRUCTIONS);
         let width = listing.iter().map(|row| row.address_text.chars().count()).max().unwrap_or(0);
         let line = |row: Disassembled| {
@@ -136,8 +133,10 @@ impl Debugger {
         const NO_MEMORY: &str = "this machine has no addressable memory; try `print` or `disassemble`";
         self.machine().memory(0, 0).ok_or(NO_MEMORY)?;
         let (address, words) = super::first_word(text);
-        let memory =
-            self.machine().memory(self.address(address)?, rows(words, EXAMINED_WORDS)?).ok_or(NO_MEMORY)?;
+        let memory = self
+            .machine()
+            .memory(self.read_address(address)?, rows(words, EXAMINED_WORDS)?)
+            .ok_or(NO_MEMORY)?;
         let line = |row: MemoryRow| format!("{}  {}  {}", row.address_text, row.words.join(" "), row.text);
         self.say_lines(memory.into_iter().map(line), "there is no memory there")
     }

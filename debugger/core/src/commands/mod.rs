@@ -104,8 +104,7 @@ pub(crate) fn complete(debugger: &mut Debugger, line: &str) -> Completion {
 }
 
 fn help_line(help: CommandHelp) -> String {
-    let names = [&[help.name], help.short].concat().join(", ");
-    format!("{:<34}{}", format!("{names} {}", help.arguments), help.summary)
+    format!("{:<34}{}", format!("{} {}", help.names(), help.arguments), help.summary)
 }
 
 impl Debugger {

@@ -17,10 +17,6 @@ const MAX_FRAMES: usize = 10_000;
 const MAX_INSTRUCTIONS: u64 = 10_000;
 
 impl Debuggee {
-    pub(super) fn innermost(&self) -> usize {
-        self.debugger.frames(0, 1).first().map_or(0, |&(index, _)| index)
-    }
-
     /// Frame 0 outlives the program, whose outermost variables can still be seen.
     pub(super) fn checked_frame(&self, index: usize) -> Result<usize, String> {
         let exists = index < self.debugger.machine().depth().max(1);
@@ -30,7 +26,7 @@ impl Debuggee {
     /// The index of the frame that a request names, or else of the innermost.
     pub(super) fn frame(&self, arguments: Arguments<'_>) -> Result<usize, String> {
         match arguments.or_default::<usize>("frameId")? {
-            0 => Ok(self.innermost()),
+            0 => Ok(self.debugger.innermost_frame()),
             id => self.checked_frame(id - 1),
         }
     }

@@ -77,7 +77,7 @@ impl Debuggee {
 
     /// Begins the motion of one of the debugger's commands.
     pub(super) fn go(&mut self, command: &str) -> Answer {
-        self.debugger.select_frame(self.innermost());
+        self.debugger.select_frame(self.debugger.innermost_frame());
         let has_ended = matches!(self.debugger.state(), State::Exited(_));
         self.debugger.obey(command)?;
         if has_ended && *self.debugger.state() != State::Running {

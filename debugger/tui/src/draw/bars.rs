@@ -108,7 +108,7 @@ impl Screen {
         lines.extend((0..height).map(key_row));
         lines.extend([Line::default(), span(" Commands", theme::TITLE).into()]);
         for command in Debugger::commands() {
-            let names = [&[command.name], command.short].concat().join(", ");
+            let names = command.names();
             lines.push(span(format!("  {names} "), theme::KEY) + span(command.arguments, theme::PLAIN));
             let summary = text::wrap(command.summary, usize::from(area.width).saturating_sub(6));
             lines.extend(summary.into_iter().map(|row| span(format!("      {row}"), theme::PLAIN).into()));

@@ -51,7 +51,7 @@ impl Screen {
 
     pub(super) fn instruction_lines(&mut self, height: usize) -> Vec<Line<'static>> {
         let rows = self.windows[Pane::Instructions as usize].fit(self.listing.len(), height);
-        let (here, breakpoints) = (self.frame_address(), self.address_breakpoints());
+        let (here, breakpoints) = (self.debugger.address(), self.address_breakpoints());
         let current_line = self.debugger.location().map(|location| location.line);
         let shown = &self.listing[rows];
         let shared = shared_name(shown.iter().map(|instruction| instruction.address_text.as_str()));
@@ -102,8 +102,8 @@ impl Screen {
 
     /// Hollow in a caller's frame, and red at a fault.
     fn arrow(&self, is_current: bool) -> Span<'static> {
-        let innermost = self.debugger.frames(0, 1).first().map_or(0, |frame| frame.0);
-        let mark = if self.debugger.selected_frame() <= innermost { "▶" } else { "▷" };
+        let mark =
+            if self.debugger.selected_frame() <= self.debugger.innermost_frame() { "▶" } else { "▷" };
         match self.debugger.state() {
             _ if !is_current => Span::raw(" "),
             State::Exited(_) => Span::raw(" "),
