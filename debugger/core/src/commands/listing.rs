@@ -124,7 +124,9 @@ impl Debugger {
         let listing = self.machine().disassemble(address, LISTED_INSTRUCTIONS, LISTED_INSTRUCTIONS);
         let width = listing.iter().map(|row| row.address_text.chars().count()).max().unwrap_or(0);
         let line = |row: Disassembled| {
-            format!("{} {:<width$}  {}", marker(row.address == here), row.address_text, row.text)
+            // `format!` refuses a width as great as a function's name can be.
+            let padding = " ".repeat(width - row.address_text.chars().count());
+            format!("{} {}{padding}  {}", marker(row.address == here), row.address_text, row.text)
         };
         self.say_lines(listing.into_iter().map(line), "there are no instructions there")
     }

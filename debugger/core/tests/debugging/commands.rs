@@ -344,3 +344,10 @@ fn a_screen_can_toggle_complete_repeat_and_interrupt() {
     let completion = debugger.complete("p 1 + ");
     assert_eq!((completion.start, completion.candidates), (6, vec!["n".to_owned()]));
 }
+
+#[test]
+fn a_function_with_a_huge_name_is_disassembled() {
+    let name = "F".to_owned() + &"f".repeat(70_000);
+    let mut session = Session::new(&format!("let {name}[x] = x + 1\nPrint[{name}[1]]\n"));
+    assert!(session.say(&format!("disassemble {name}+0")).contains(&format!("{name}+0  ")));
+}

@@ -62,10 +62,11 @@ impl Screen {
             let has_breakpoint = breakpoints.iter().any(|found| found.0 == instruction.address);
             let is_of_line = instruction.location.as_ref().map(|location| location.line) == current_line;
             let style = if is_of_line || !self.plan.has_source { theme::PLAIN } else { theme::FAINT };
+            let address = &instruction.address_text[shared..];
             Line::from(vec![
                 span(if has_breakpoint { "●" } else { " " }, theme::BREAKPOINT),
                 self.arrow(is_current),
-                span(format!("{:>width$} ", &instruction.address_text[shared..]), theme::FAINT),
+                span(format!("{}{address} ", " ".repeat(width - text::width(address))), theme::FAINT),
                 span(text::expand_tabs(&instruction.text), if is_current { theme::CURRENT } else { style }),
             ])
         });
