@@ -57,6 +57,27 @@ pub fn printable(bytes: &[u8], filler: char) -> String {
     bytes.iter().map(|&byte| shown(decode(byte))).collect()
 }
 
+/// Bytes as they are printed.
+pub(crate) fn line_text(bytes: &[u8]) -> String {
+    let mut text = printable(bytes, ' ');
+    text.truncate(text.trim_end_matches(' ').len());
+    text
+}
+
+/// A line of the host's in EBCDIC, without its end. One that is not UTF-8 is taken as Latin-1.
+pub(crate) fn line_bytes(line: &[u8]) -> Vec<u8> {
+    let line = line.strip_suffix(b"\n").unwrap_or(line);
+    let line = line.strip_suffix(b"\r").unwrap_or(line);
+    let latin1 = |_| line.iter().map(|&byte| FROM_LATIN1[usize::from(byte)]).collect();
+    str::from_utf8(line).map_or_else(latin1, encode_lossy)
+}
+
+/// Cut, or padded with blanks.
+pub(crate) fn fitted(mut bytes: Vec<u8>, length: usize) -> Vec<u8> {
+    bytes.resize(length, BLANK);
+    bytes
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -147,7 +147,7 @@ impl Program {
     }
 
     /// The name that the USINGs in force at an address give a storage operand.
-    pub(crate) fn operand_name(&self, address: u32, operand: Based) -> Option<String> {
+    fn operand_name(&self, address: u32, operand: Based) -> Option<String> {
         let is_in_force = |using: &&Using| (using.from..using.to).contains(&address);
         let using = self.usings.iter().filter(is_in_force).find(|using| using.register == operand.base)?;
         self.name_in(using.section, using.base.wrapping_add(operand.displacement.into()))

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use crate::machine::world::{Result, World, fitted, line_bytes, line_text};
+use crate::ebcdic::{fitted, line_bytes, line_text};
+use crate::machine::world::{Result, World};
 use crate::{CARD_BYTES, ebcdic};
 
 const CONSOLE: u16 = 0x009;

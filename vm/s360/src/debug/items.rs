@@ -30,7 +30,7 @@ fn plain(name: impl Into<String>, value: impl ToString) -> (String, Node) {
 }
 
 /// A field's value, or the first values of an array.
-pub fn field_text(view: &View, address: u32, shape: Shape) -> String {
+fn field_text(view: &View, address: u32, shape: Shape) -> String {
     if shape.count == 1 {
         return view.read(address, shape).to_string();
     }

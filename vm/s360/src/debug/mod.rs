@@ -1,5 +1,8 @@
 //! The machine as a debugger sees it.
 
+mod assign;
+mod code;
+mod dump;
 mod formula;
 mod items;
 mod parser;
@@ -15,17 +18,18 @@ use coreloom_machine::{
     Subject, Syntax, Traps,
 };
 
-use self::formula::{Formula, Register, View};
+pub use self::dump::{register_rows, storage_row};
+use self::formula::{Formula, View};
 use self::items::SAVED_REGISTERS;
 use self::parser::Parser;
 pub use self::value::{Kind, Value, doubleword_text};
 pub use self::watches::Watches;
+use crate::STORAGE_BYTES;
 use crate::hosted::EXIT_ADDRESS;
 use crate::machine::{System, System360};
-use crate::processor::{Processor, Stops};
+use crate::processor::Stops;
 use crate::psw::Psw;
 use crate::storage::{Field, wrap};
-use crate::{Line, STORAGE_BYTES, ebcdic, hexadecimal};
 
 /// So few that a narrow pane shows the characters too.
 const ROW_BYTES: u32 = 8;
@@ -43,30 +47,6 @@ struct Compiled {
 
 fn compiled(expression: &Expression) -> Result<&Compiled, String> {
     expression.code.downcast_ref().ok_or_else(|| "the expression is another machine's".into())
-}
-
-/// The general registers in hexadecimal, and the floating-point ones if any is in use.
-pub fn register_rows(processor: &Processor) -> Vec<String> {
-    let general = |first: u8| {
-        let words: Vec<_> =
-            (first..first + 8).map(|number| format!("{:08X}", processor.register(number))).collect();
-        format!("{:6} {}", format!("R{first}-{}", first + 7), words.join(" "))
-    };
-    let floating = [0, 2, 4, 6].map(|number| processor.cpu.floating[number]);
-    let floating =
-        (floating != [0; 4]).then(|| format!("F0-6   {}", floating.map(doubleword_text).join(" ")));
-    [general(0), general(8)].into_iter().chain(floating).collect()
-}
-
-/// Storage in hexadecimal words, and in EBCDIC.
-pub fn storage_row(processor: &Processor, field: Field) -> MemoryRow {
-    let bytes = processor.storage.field(field);
-    MemoryRow {
-        address: field.address.into(),
-        address_text: format!("{:06X}", field.address),
-        words: bytes.chunks(4).map(hexadecimal).collect(),
-        text: ebcdic::printable(&bytes, '.'),
-    }
 }
 
 impl System360 {
@@ -94,114 +74,6 @@ impl System360 {
     /// An address by its name, if it has one.
     fn address_text(&self, address: u32) -> String {
         self.program.address_name(address).unwrap_or_else(|| format!("{address:06X}"))
-    }
-
-    fn instructions_of<'a>(&'a self, file: &'a str) -> impl Iterator<Item = &'a Line> {
-        let is_in_file =
-            move |line: &&Line| line.is_first && self.program.sources[line.source as usize].name == file;
-        self.program.lines.iter().filter(is_in_file)
-    }
-
-    fn addresses(&self, site: &Site) -> Vec<u32> {
-        match site {
-            Site::Line { file, line } => {
-                self.instructions_of(file).filter(|own| own.line == *line).map(|own| own.address).collect()
-            }
-            Site::Name(name) => {
-                let labels =
-                    self.program.symbols.iter().filter(|symbol| symbol.name.eq_ignore_ascii_case(name));
-                let is_code = |symbol: &&crate::Symbol| {
-                    self.program.is_loaded(symbol) && parser::shape_of(&self.program, symbol).is_none()
-                };
-                labels.filter(is_code).map(|label| label.value).collect()
-            }
-            &Site::Address(address) => {
-                u32::try_from(address).into_iter().filter(|&address| address < STORAGE_BYTES).collect()
-            }
-        }
-    }
-
-    /// The length and text of what lies at an address: an instruction, or part of a constant.
-    /// The hexadecimal comes last, since a narrow pane cuts the row.
-    fn disassembled(&self, address: u32) -> (u32, String) {
-        let fields = self.core.fetch(address);
-        let data = self
-            .program
-            .line(address)
-            .filter(|line| !line.is_instruction && address != self.core.cpu.psw.address);
-        let Some(line) = data else {
-            let next = self.program.line(address + 2).filter(|line| line.address == address + 2);
-            let length = if next.is_some() || fields.instruction().is_none() {
-                2 - address % 2
-            } else {
-                fields.length()
-            };
-            return (
-                length,
-                format!("{:26} {}", self.program.assembly(address, fields), fields.hexadecimal()),
-            );
-        };
-        let bytes = &fields.0[..(line.address + line.length - address).min(4) as usize];
-        (bytes.len() as u32, format!("DC    X'{}'", hexadecimal(bytes)))
-    }
-
-    /// Instructions differ in length, so this is the earliest start that leads to an address.
-    fn start_before(&self, address: u32, rows: usize) -> Vec<u32> {
-        let walk = |start: u32| {
-            let mut starts: Vec<u32> = std::iter::successors(Some(start), |&at| {
-                (at < address).then(|| at + self.disassembled(at).0)
-            })
-            .collect();
-            (starts.pop() == Some(address)).then(|| starts.split_off(starts.len().saturating_sub(rows)))
-        };
-        let earliest = address.saturating_sub(rows.saturating_mul(6).min(STORAGE_BYTES as usize) as u32);
-        let known = self.program.line(earliest).filter(|line| line.is_instruction).map(|line| line.address);
-        known.into_iter().chain((earliest..address).step_by(2).take(8)).find_map(walk).unwrap_or_default()
-    }
-
-    fn set(&mut self, frame: usize, target: &Formula, value: &Value) -> Result<(), String> {
-        let bits = |kind: Kind, length: usize| {
-            value
-                .encode(kind, length)
-                .map(|bytes| bytes.iter().fold(0, |bits, &byte| bits << 8 | u64::from(byte)))
-        };
-        let below = |limit: i128| match value.number()? {
-            number if (0..limit).contains(&number) => Ok(number as u8),
-            _ => Err(format!("it takes 0 to {}", limit - 1)),
-        };
-        match *target {
-            Formula::Stored(ref address, shape) => {
-                let field = shape.field(address.address(&self.view(frame))?);
-                let is_whole = shape.count == 1
-                    || matches!(value, Value::Stored(_, bytes) if bytes.len() == field.length as usize);
-                if !is_whole {
-                    return Err("set one element, as in `TABLE[0]`".into());
-                }
-                let bytes = value.encode(shape.kind, field.length as usize)?;
-                self.core
-                    .write_with_key(field.address, &bytes, 0)
-                    .map_err(|_| "it needs more than --max-memory")?;
-            }
-            Formula::Register(_) if frame > 0 => {
-                return Err("a register is set in the innermost frame".into());
-            }
-            Formula::Register(Register::General(number)) => {
-                self.core.set_register(number, bits(Kind::Signed, 4)? as u32)
-            }
-            Formula::Register(Register::Floating(number)) => {
-                self.core.cpu.floating[usize::from(number)] = bits(Kind::Float, 8)?
-            }
-            Formula::Register(Register::Psw) => {
-                self.core.load_psw(Psw::from_bits(bits(Kind::Hexadecimal, 8)?))
-            }
-            Formula::Register(Register::Address) => {
-                self.core.cpu.psw.address = wrap(bits(Kind::Hexadecimal, 4)? as u32)
-            }
-            Formula::Register(Register::Condition) => self.core.cpu.psw.condition = below(4)?,
-            Formula::Register(Register::Mask) => self.core.cpu.psw.program_mask = below(16)?,
-            _ => return Err("only a field or a register can be set".into()),
-        }
-        Ok(())
     }
 }
 

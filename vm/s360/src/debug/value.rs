@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::fmt;
 
-use crate::machine::world::fitted;
+use crate::ebcdic::fitted;
 use crate::packed::{Packed, is_minus};
 use crate::{ebcdic, float, hexadecimal};
 

@@ -2,8 +2,9 @@
 
 use super::MAX_RECORD;
 use crate::debug::{register_rows, storage_row};
+use crate::ebcdic::fitted;
 use crate::instructions::Operation;
-use crate::machine::world::{Result, Trouble, World, fitted};
+use crate::machine::world::{Result, Trouble, World};
 use crate::processor::{Operands, Processor};
 use crate::storage::{Field, wrap};
 use crate::{CARD_BYTES, Exception, STORAGE_BYTES, ebcdic};

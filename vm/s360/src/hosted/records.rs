@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::{Hosted, MAX_RECORD};
 use crate::CARD_BYTES;
-use crate::machine::world::{Result, Trouble, World, fitted, line_text};
+use crate::ebcdic::{fitted, line_text};
+use crate::machine::world::{Result, Trouble, World};
 use crate::processor::Processor;
 use crate::services::{OPTION_LAST, OPTION_OUTPUT, dcb};
 use crate::storage::{Field, wrap};

@@ -6,6 +6,7 @@ use std::time::Duration;
 use coreloom_machine::{FileRequest, Host, HostError, Input, Reply, Request, Stream, Time};
 
 use super::Options;
+use crate::ebcdic::{fitted, line_bytes, line_text};
 use crate::{CARD_BYTES, Exception, ebcdic};
 
 const SECONDS_PER_DAY: u64 = 86_400;
@@ -62,27 +63,6 @@ impl Surroundings {
 pub struct World<'a> {
     pub host: &'a mut dyn Host,
     pub surroundings: &'a mut Surroundings,
-}
-
-/// Bytes as they are printed.
-pub fn line_text(bytes: &[u8]) -> String {
-    let mut text = ebcdic::printable(bytes, ' ');
-    text.truncate(text.trim_end_matches(' ').len());
-    text
-}
-
-/// A line of the host's in EBCDIC, without its end. One that is not UTF-8 is taken as Latin-1.
-pub fn line_bytes(line: &[u8]) -> Vec<u8> {
-    let line = line.strip_suffix(b"\n").unwrap_or(line);
-    let line = line.strip_suffix(b"\r").unwrap_or(line);
-    let latin1 = |_| line.iter().map(|&byte| ebcdic::FROM_LATIN1[usize::from(byte)]).collect();
-    str::from_utf8(line).map_or_else(latin1, ebcdic::encode_lossy)
-}
-
-/// Cut, or padded with blanks.
-pub fn fitted(mut bytes: Vec<u8>, length: usize) -> Vec<u8> {
-    bytes.resize(length, ebcdic::BLANK);
-    bytes
 }
 
 impl World<'_> {
