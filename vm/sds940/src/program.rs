@@ -123,7 +123,7 @@ impl Program {
     }
 
     /// The last label at or before an address.
-    pub(crate) fn label_before(&self, address: u32) -> Option<&Symbol> {
+    fn label_before(&self, address: u32) -> Option<&Symbol> {
         self.symbols[..self.symbols.partition_point(|symbol| symbol.order() <= (false, address))].last()
     }
 

@@ -36,21 +36,24 @@ fn formula(expression: &Expression) -> Result<&Formula, String> {
 }
 
 impl UserMachine {
+    /// Whether a word comes from a line, and the word before it does not.
+    fn starts_line(&self, address: u32, file: &str, line: u32) -> bool {
+        let is_of_line = |address| {
+            let own = self.program.line(address);
+            own.is_some_and(|own| own.line == line && self.program.sources[own.source as usize].name == file)
+        };
+        is_of_line(address) && !address.checked_sub(1).is_some_and(is_of_line)
+    }
+
     /// The addresses that a site means.
     fn addresses(&self, site: &Site) -> Vec<u32> {
         match site {
             Site::Line { file, line } => {
-                let is_there = |own: &&crate::Line| {
-                    own.line == *line && self.program.sources[own.source as usize].name == *file
-                };
-                let mut previous = None;
-                let starts = self
-                    .program
-                    .lines
-                    .iter()
-                    .filter(is_there)
-                    .filter(|own| previous.replace(own.address + 1) != Some(own.address));
-                starts.map(|own| own.address.into()).collect()
+                let words = self.program.lines.iter().filter(|own| own.line == *line);
+                words
+                    .map(|own| own.address.into())
+                    .filter(|&word| self.starts_line(word, file, *line))
+                    .collect()
             }
             Site::Name(name) => {
                 let Some(address) =
@@ -231,7 +234,10 @@ impl Inspect for UserMachine {
     }
 
     fn is_at(&self, site: &Site) -> bool {
-        self.addresses(site).contains(&self.cpu.p)
+        match site {
+            Site::Line { file, line } => self.starts_line(self.cpu.p, file, *line),
+            _ => self.addresses(site).contains(&self.cpu.p),
+        }
     }
 
     fn set_traps(&mut self, traps: &Traps) {
