@@ -11,8 +11,8 @@ use crate::motion::{Motion, Outcome};
 use crate::points::{Hit, Points, Saved};
 use crate::time::Timeline;
 use crate::{
-    Breakpoint, CommandHelp, Completion, Message, Program, Progress, Reason, Settings, Shown, State, Target,
-    Text, view,
+    Breakpoint, CommandHelp, Completion, HitCondition, Message, Program, Progress, Reason, Settings, Shown,
+    State, Target, Text, view,
 };
 
 /// How long one advance works: less than a frame of the screen.
@@ -152,7 +152,7 @@ impl Debugger {
     }
 
     fn arrive(&mut self, hit: Hit) {
-        self.points.count(&hit);
+        self.points.count_stop(&hit);
         match self.further_steps.take() {
             Some((stride, count)) if hit.reason == Reason::Step => {
                 self.state = State::Stopped(hit.reason);
@@ -349,6 +349,13 @@ impl Debugger {
         message: Option<String>,
     ) -> Result<Breakpoint, String> {
         self.add_target(target, condition, message).inspect(|_| self.notice_breakpoints())
+    }
+
+    /// Makes the one with this number act only at some of its passes, counted from the next. It says nothing.
+    pub fn set_hit_condition(&mut self, number: u32, condition: HitCondition) {
+        let start = if self.is_before_start() { 0 } else { self.position() + 1 };
+        self.points.limit(number, condition, start);
+        self.revision += 1;
     }
 
     /// Deletes the one with this number, if there is one, and says nothing. A pending motion goes on.

@@ -16,6 +16,7 @@ mod time;
 mod view;
 
 pub use debugger::Debugger;
+pub use points::HitCondition;
 pub use program::{Program, Settings};
 pub use status::{
     Breakpoint, BreakpointKind, Channel, CommandHelp, Completion, Message, Progress, Reason, Shown, State,

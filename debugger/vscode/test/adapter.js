@@ -160,6 +160,20 @@ for (const program of PROGRAMS) {
     assert.match(editor.printed.console, /^got [^\n]*3\)?\.\n$/);
   });
 
+  check('a hit condition picks the same pass in both directions', async (editor) => {
+    await editor.stopAt(line);
+    const before = await editor.number(sum);
+    const [wrong] = await editor.breakAt({ line, hitCondition: 'often' });
+    assert.match(wrong.message, /hit condition/);
+    await editor.breakAt({ line, hitCondition: '2' });
+    assert.deepEqual(await editor.move('continue'), ['breakpoint', line]);
+    const there = await editor.number(sum);
+    assert.ok(there > before + 1);
+    assert.equal((await editor.move('reverseContinue'))[0], 'entry');
+    assert.deepEqual(await editor.move('continue'), ['breakpoint', line]);
+    assert.equal(await editor.number(sum), there);
+  });
+
   check('a variable is watched and set', async (editor) => {
     await editor.stopAt(line);
     await editor.breakAt();

@@ -3,8 +3,8 @@
 use coreloom_machine::Watch;
 
 use super::{Done, first_word, is_in_name, numbers};
-use crate::points::{Action, Definition, Place, Scope};
-use crate::{Breakpoint, BreakpointKind, Debugger, Target, view};
+use crate::points::{Action, Definition, Place, Point, Scope};
+use crate::{Breakpoint, BreakpointKind, Debugger, HitCondition, Target, view};
 
 /// Splits `SUBJECT if CONDITION`, whose subject may be empty.
 fn split_condition(text: &str) -> Result<(&str, Option<String>), String> {
@@ -173,15 +173,33 @@ impl Debugger {
         Ok(())
     }
 
-    pub(super) fn list_breakpoints(&mut self) -> Done {
-        let row = |point: Breakpoint| {
-            let hits = match point.hits {
-                0 => String::new(),
-                1 => ", hit once".to_owned(),
-                hits => format!(", hit {hits} times"),
-            };
-            format!("{}{hits}{}", headline(&point), if point.is_enabled { "" } else { ", disabled" })
+    pub(super) fn ignore(&mut self, text: &str) -> Done {
+        let (number, count) = first_word(text);
+        if count.is_empty() {
+            return Err("expected `ignore NUMBER COUNT`".into());
+        }
+        let (number, condition) = (self.chosen(number)?[0], HitCondition::ignoring(count)?);
+        self.set_hit_condition(number, condition);
+        let point = self.points.list.iter().filter(|point| point.number == number);
+        self.say_lines(point.map(|point| self.row(point)).collect::<Vec<_>>(), "")
+    }
+
+    fn row(&self, point: &Point) -> String {
+        let ignored = match point.ignored(self.position()) {
+            None | Some((_, 0)) => String::new(),
+            Some((passed, count)) => format!(", {passed} of {count} ignored"),
         };
-        self.say_lines(self.breakpoints().into_iter().map(row), "no breakpoints")
+        let point = point.describe(self.machine());
+        let hits = match point.hits {
+            0 => String::new(),
+            1 => ", hit once".to_owned(),
+            hits => format!(", hit {hits} times"),
+        };
+        format!("{}{ignored}{hits}{}", headline(&point), if point.is_enabled { "" } else { ", disabled" })
+    }
+
+    pub(super) fn list_breakpoints(&mut self) -> Done {
+        let rows: Vec<String> = self.points.list.iter().map(|point| self.row(point)).collect();
+        self.say_lines(rows, "no breakpoints")
     }
 }

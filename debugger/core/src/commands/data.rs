@@ -83,7 +83,7 @@ impl Debugger {
             self.say("the run takes a new course from here; files already written stay as they are");
         }
         self.timeline.begin_future();
-        self.points.forget_addresses();
+        self.points.begin_future(self.timeline.position());
         if matches!(self.state, State::Faulted(_)) {
             // The new value may have removed the cause, so the instruction is tried again.
             self.state = State::Stopped(Reason::Step);

@@ -18,15 +18,13 @@ impl Debugger {
         match self.state {
             State::Exited(status) => self.settle(State::Exited(status), Vec::new()),
             State::Faulted(ref fault) => self.settle(State::Exited(fault.status()), Vec::new()),
-            _ => {
-                let was_hit = matches!(self.state, State::Stopped(Reason::Breakpoint(_)));
-                self.begin(Motion::Forward(Forward::new(
-                    self.machine(),
-                    goal,
-                    self.position() == 0 && !was_hit,
-                )));
-            }
+            _ => self.begin(Motion::Forward(Forward::new(self.machine(), goal, self.is_before_start()))),
         }
+    }
+
+    /// Whether a breakpoint on the first instruction has yet to be met.
+    pub(crate) fn is_before_start(&self) -> bool {
+        self.position() == 0 && !matches!(self.state, State::Stopped(Reason::Breakpoint(_)))
     }
 
     fn backward(&mut self, quarry: Quarry) {
@@ -118,6 +116,8 @@ impl Debugger {
         }
         if target >= self.position() && matches!(self.state, State::Exited(_) | State::Faulted(_)) {
             self.settle(self.state.clone(), Vec::new());
+        } else if target > self.position() && self.points.is_counting() {
+            self.forward(Goal::Visit(target));
         } else {
             self.seek(Some(target), Reason::Goto);
         }

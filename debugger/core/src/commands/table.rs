@@ -50,6 +50,7 @@ pub(crate) static COMMANDS: &[Command] = &[
     command("enable", &[], "[NUMBER...]", "Let breakpoints act again", |debugger, text| debugger.enable(text, true)),
     command("disable", &["dis"], "[NUMBER...]", "Keep breakpoints from acting",
         |debugger, text| debugger.enable(text, false)),
+    command("ignore", &[], "NUMBER COUNT", "Go past a breakpoint the next COUNT times", Debugger::ignore),
 
     command("continue", &["c"], "", "Run to a breakpoint or the end", Debugger::resume).repeating(),
     command("step", &["s"], "[N]", "Run to another line, into calls",

@@ -11,6 +11,8 @@ use crate::{Message, Reason, view};
 pub(crate) enum Goal {
     Continue,
     Position(u64),
+    /// A position, past any breakpoint. Unlike a seek, it counts their passes.
+    Visit(u64),
     /// Another statement, in at most this many calls.
     Statement(usize),
     /// Fewer calls than this.
@@ -45,7 +47,7 @@ impl Forward {
     fn arm(&mut self, timeline: &mut Timeline, points: &Points) {
         let depth = match self.goal {
             _ if points.has_unbound_watches() => EVERY_DEPTH,
-            Goal::Continue | Goal::Position(_) => 0,
+            Goal::Continue | Goal::Position(_) | Goal::Visit(_) => 0,
             Goal::Statement(depth) => depth,
             Goal::Return(depth) | Goal::Until { depth, .. } => depth.saturating_sub(1),
         };
@@ -63,9 +65,12 @@ impl Forward {
         points: &mut Points,
         messages: &mut Vec<Message>,
     ) -> Outcome {
-        let mut hit = None;
+        let (mut hit, is_visit) = (None, matches!(self.goal, Goal::Visit(_)));
         if std::mem::take(&mut self.tests_start) {
-            points.log(&mut *timeline.machine, messages);
+            points.count_passes(&mut *timeline.machine, &[]);
+            if !is_visit {
+                points.log(&mut *timeline.machine, messages);
+            }
             if matches!(self.goal, Goal::Continue) {
                 points.test_sites(&mut *timeline.machine, &mut hit);
             }
@@ -74,21 +79,28 @@ impl Forward {
         if !self.is_armed {
             self.arm(timeline, points);
         }
-        let limit = if let Goal::Position(position) = self.goal { position } else { u64::MAX };
+        let (limit, reason) = match self.goal {
+            Goal::Position(position) => (position, Reason::Step),
+            Goal::Visit(position) => (position, Reason::Goto),
+            _ => (u64::MAX, Reason::Step),
+        };
         match timeline.run(limit) {
             Event::Paused => {}
             Event::Trap => {
                 let machine = &mut *timeline.machine;
                 timeline.changes.append(&mut timeline.edited);
-                hit = points.test_watches(machine, &timeline.changes);
-                points.log(machine, messages);
-                points.test_sites(machine, &mut hit);
+                points.count_passes(machine, &timeline.changes);
+                if !is_visit {
+                    hit = points.test_watches(machine, &timeline.changes);
+                    points.log(machine, messages);
+                    points.test_sites(machine, &mut hit);
+                }
                 self.is_armed &= !(machine.at_statement() && points.bind_watches(machine));
                 hit = hit.or_else(|| self.arrival(machine).map(Into::into));
             }
             event => return Outcome::of(event),
         }
-        let hit = hit.or_else(|| (timeline.position() >= limit).then(|| Reason::Step.into()));
+        let hit = hit.or_else(|| (timeline.position() >= limit).then(|| reason.into()));
         hit.map_or(Outcome::Going, Outcome::Stopped)
     }
 
@@ -96,7 +108,7 @@ impl Forward {
         let now = machine.depth();
         let has_left = |depth: usize| now < depth && !view::is_in_glue(machine);
         match &mut self.goal {
-            Goal::Continue | Goal::Position(_) => None,
+            Goal::Continue | Goal::Position(_) | Goal::Visit(_) => None,
             Goal::Return(depth) => has_left(*depth).then_some(Reason::Finish),
             Goal::Until { site, depth, function } => {
                 let is_there =

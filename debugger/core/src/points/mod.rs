@@ -3,12 +3,15 @@
 //! Each keeps the user's words, and is bound again to every new machine.
 
 mod message;
+mod passes;
 mod place;
 mod saved;
 
 use std::collections::{HashMap, HashSet};
 
-use coreloom_machine::{Change, Expression, Inspect, Site, Traps, Watch};
+use coreloom_machine::{Change, Expression, Inspect, Machine, Site, Traps, Watch};
+pub use passes::HitCondition;
+use passes::Passes;
 pub(crate) use place::Place;
 pub(crate) use saved::{Action, Definition, Saved, Scope};
 
@@ -36,6 +39,8 @@ pub(crate) struct Point {
     /// For each expression that it prints.
     logged: HashMap<String, Compiled>,
     hits: u64,
+    /// `None` if it acts at every pass.
+    passes: Option<Passes>,
 }
 
 /// A cause to stop.
@@ -66,7 +71,7 @@ pub(crate) fn describe_change(expression: &str, change: &Change) -> Option<Strin
 impl Point {
     fn new(number: u32, definition: Definition) -> Self {
         let (tried, condition, logged) = Default::default();
-        Self { number, definition, site: None, watch: None, tried, condition, logged, hits: 0 }
+        Self { number, definition, site: None, watch: None, tried, condition, logged, hits: 0, passes: None }
     }
 
     fn is_at(&self, machine: &dyn Inspect) -> bool {
@@ -91,19 +96,39 @@ impl Point {
         holds.map_err(|error| format!("the condition of breakpoint {}: {error}", self.number))
     }
 
-    /// Joins a hit if its condition holds. One that cannot be tested stops the run too.
+    /// Whether its condition holds, and this is one of the passes at which it acts.
+    fn acts(&mut self, machine: &mut dyn Machine) -> Result<bool, String> {
+        Ok(self.holds(machine)?
+            && self.passes.as_ref().is_none_or(|passes| passes.acts_at(machine.position())))
+    }
+
+    fn count_pass(&mut self, machine: &mut dyn Machine) {
+        if self.passes.as_ref().is_some_and(|passes| passes.is_new(machine.position()))
+            && self.holds(machine) == Ok(true)
+            && let Some(passes) = &mut self.passes
+        {
+            passes.add(machine.position());
+        }
+    }
+
+    /// How many of the passes that it ignores lie behind a position, and how many there are.
+    pub fn ignored(&self, position: u64) -> Option<(usize, usize)> {
+        self.passes.as_ref()?.ignored(position)
+    }
+
+    /// Joins a hit if it acts. A condition that cannot be tested stops the run too.
     fn act(
         &mut self,
-        machine: &mut dyn Inspect,
+        machine: &mut dyn Machine,
         reason: Reason,
         note: Option<String>,
         hit: &mut Option<Hit>,
     ) {
-        let holds = self.holds(machine);
-        if holds != Ok(false) {
+        let acts = self.acts(machine);
+        if acts != Ok(false) {
             let hit = hit.get_or_insert_with(|| reason.into());
             hit.numbers.push(self.number);
-            hit.notes.extend(note.map(Message::normal).into_iter().chain(holds.err().map(Message::error)));
+            hit.notes.extend(note.map(Message::normal).into_iter().chain(acts.err().map(Message::error)));
         }
     }
 
@@ -176,7 +201,8 @@ impl Points {
     pub fn bind(&mut self, machine: &mut dyn Inspect, first: usize) -> Vec<Message> {
         let mut notices = Vec::new();
         for point in &mut self.list[first..] {
-            *point = Point::new(point.number, point.definition.clone());
+            let passes = point.passes.take().map(Passes::restarted);
+            *point = Point { passes, ..Point::new(point.number, point.definition.clone()) };
             point.bind_watch(machine);
             match point.definition.action.place().map(|place| place.resolve(machine)) {
                 Some(Ok((site, _))) => point.site = Some(site),
@@ -189,11 +215,42 @@ impl Points {
         notices
     }
 
-    /// In a new future, code that is loaded later may have other names at the same addresses.
-    pub fn forget_addresses(&mut self) {
+    /// A new future has other passes, and code that is loaded in it may have other names at the same addresses.
+    pub fn begin_future(&mut self, position: u64) {
         for point in &mut self.list {
+            point.passes.iter_mut().for_each(|passes| passes.drop_after(position));
             (point.tried, point.condition, point.logged) = Default::default();
         }
+    }
+
+    /// Makes one act only at some of its passes, which are counted from a position on.
+    pub fn limit(&mut self, number: u32, condition: HitCondition, start: u64) {
+        if let Some(point) = self.list.iter_mut().find(|point| point.number == number) {
+            point.passes = Some(Passes::new(condition, start));
+        }
+    }
+
+    /// Whether going forwards with no traps could leave a pass without its number.
+    pub fn is_counting(&self) -> bool {
+        let enabled = self.list.iter().filter(|point| point.definition.enabled);
+        enabled.filter_map(|point| point.passes.as_ref()).any(Passes::is_counting)
+    }
+
+    /// Numbers the passes at a position that a forward motion has come to, before any is tested.
+    pub fn count_passes(&mut self, machine: &mut dyn Machine, changes: &[Change]) {
+        for point in &mut self.list {
+            if point.passes.is_some() && point.is_at(machine) {
+                point.count_pass(machine);
+            }
+        }
+        for change in changes.iter().filter(|change| change.new.is_some()) {
+            self.watcher(change).into_iter().for_each(|point| point.count_pass(machine));
+        }
+    }
+
+    /// The watch of [`traps`](Self::traps) that a change is about.
+    fn watcher(&mut self, change: &Change) -> Option<&mut Point> {
+        self.list.iter_mut().filter(|point| point.active_watch().is_some()).nth(change.watch)
     }
 
     pub fn has_unbound_watches(&self) -> bool {
@@ -213,7 +270,7 @@ impl Points {
     }
 
     /// Adds to `hit` the breakpoints at the next instruction.
-    pub fn test_sites(&mut self, machine: &mut dyn Inspect, hit: &mut Option<Hit>) {
+    pub fn test_sites(&mut self, machine: &mut dyn Machine, hit: &mut Option<Hit>) {
         for point in &mut self.list {
             if !point.is_log() && point.is_at(machine) {
                 point.act(machine, Reason::Breakpoint(point.number), None, hit);
@@ -222,11 +279,10 @@ impl Points {
     }
 
     /// The watches of [`traps`](Self::traps) that these changes set off.
-    pub fn test_watches(&mut self, machine: &mut dyn Inspect, changes: &[Change]) -> Option<Hit> {
+    pub fn test_watches(&mut self, machine: &mut dyn Machine, changes: &[Change]) -> Option<Hit> {
         let mut hit = None;
         for change in changes {
-            let point =
-                self.list.iter_mut().filter(|point| point.active_watch().is_some()).nth(change.watch)?;
+            let point = self.watcher(change)?;
             if let Action::Watch { expression, .. } = &point.definition.action
                 && let Some(note) = describe_change(expression, change)
             {
@@ -237,12 +293,12 @@ impl Points {
     }
 
     /// Prints the logs at the next instruction.
-    pub fn log(&mut self, machine: &mut dyn Inspect, messages: &mut Vec<Message>) {
+    pub fn log(&mut self, machine: &mut dyn Machine, messages: &mut Vec<Message>) {
         for point in &mut self.list {
             if !point.is_log() || !point.is_at(machine) {
                 continue;
             }
-            match point.holds(machine) {
+            match point.acts(machine) {
                 Ok(true) => {
                     messages.extend(point.log_line(machine).map(Message::normal));
                     point.hits += 1;
@@ -254,7 +310,7 @@ impl Points {
     }
 
     /// Counts a stop, which uses up a temporary breakpoint.
-    pub fn count(&mut self, hit: &Hit) {
+    pub fn count_stop(&mut self, hit: &Hit) {
         self.list.retain_mut(|point| {
             let acted = hit.numbers.contains(&point.number);
             point.hits += u64::from(acted);

@@ -2,6 +2,7 @@
 
 mod commands;
 mod history;
+mod passes;
 mod saved;
 mod session;
 mod walks;

@@ -56,6 +56,7 @@ struct Wish {
     group: Group,
     spot: Spot,
     condition: Option<String>,
+    hit_condition: Option<String>,
     message: Option<String>,
 }
 
@@ -75,6 +76,7 @@ impl Wish {
             group: group.clone(),
             spot,
             condition: given.text("condition")?,
+            hit_condition: given.text("hitCondition")?,
             message: given.text("logMessage")?,
         })
     }
@@ -135,7 +137,11 @@ impl Entry {
         }
         self.unbind(debuggee);
         let (target, Wish { condition, message, .. }) = (self.wish.target(debuggee)?, &self.wish);
+        let hit_condition = self.wish.hit_condition.as_deref().map(str::parse).transpose()?;
         let point = debuggee.debugger.add_breakpoint(&target, condition.clone(), message.clone())?;
+        if let Some(condition) = hit_condition {
+            debuggee.debugger.set_hit_condition(point.number, condition);
+        }
         self.binding = Some((point.number, target));
         Ok(point)
     }

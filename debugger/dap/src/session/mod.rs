@@ -25,9 +25,10 @@ type Answer = Result<Value, String>;
 /// A program has one thread, and this is its number.
 const THREAD: u32 = 1;
 
-const CAPABILITIES: [&str; 16] = [
+const CAPABILITIES: [&str; 17] = [
     "supportsConfigurationDoneRequest",
     "supportsConditionalBreakpoints",
+    "supportsHitConditionalBreakpoints",
     "supportsLogPoints",
     "supportsFunctionBreakpoints",
     "supportsInstructionBreakpoints",
