@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::slice;
 
 use clap::Args;
 use coreloom_debugger::{Debugger, Program, Settings};
@@ -13,7 +14,7 @@ use crate::failure::{Failure, Status};
 use crate::host::{Alarm, RealHost};
 use crate::loader::s360::Ipl;
 use crate::loader::{Loader, Purpose};
-use crate::messages;
+use crate::{messages, progress};
 
 /// A program, and how it is to be run under the debugger.
 #[derive(Args)]
@@ -109,11 +110,11 @@ impl Program for ProgramFile {
     fn start(&mut self) -> Result<Box<dyn Machine>, String> {
         match self.first.take() {
             Some(first) => Ok(first),
-            None => self
-                .debuggee
-                .start()
-                .map(|(machine, _)| machine)
-                .map_err(|failure| super::plain_error(failure.text)),
+            None => {
+                progress::during("loading", slice::from_ref(&self.debuggee.file), || self.debuggee.start())
+                    .map(|(machine, _)| machine)
+                    .map_err(|failure| super::plain_error(failure.text))
+            }
         }
     }
 

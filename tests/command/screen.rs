@@ -95,6 +95,14 @@ fn an_altered_step_is_shown_with_its_bindings() {
 }
 
 #[test]
+fn the_cursor_rests_where_a_restart_may_show_progress() {
+    let folder = Folder::with_program(COUNT);
+    let mut screen = Screen::open(&folder, "a.cpl");
+    screen.keys("n").shows("(step)").wait_until(|screen| screen.cursor_position() == (22, 0));
+    screen.keys("q").ends_restored();
+}
+
+#[test]
 fn a_damaged_state_file_is_reported_and_kept() {
     let folder = Folder::with_program(COUNT);
     Screen::open(&folder, "a.cpl").keys(":break 3\rq").ends_restored();

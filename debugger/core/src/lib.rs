@@ -1,7 +1,7 @@
 //! The debugger without a screen: commands, breakpoints and time travel over any
 //! [`Machine`](coreloom_machine::Machine).
 //!
-//! Nothing here blocks or takes long. A front end gives a line to
+//! Nothing here blocks or takes long, but for the [`Program::start`] of a `restart`. A front end gives a line to
 //! [`Debugger::execute`], then calls [`Debugger::advance`] until that answers
 //! [`Progress::Idle`]. After each call it shows first the new output, then the
 //! messages. Any text may hold control characters; the front end makes it printable.

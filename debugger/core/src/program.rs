@@ -6,6 +6,8 @@ use coreloom_machine::{Host, Machine};
 pub trait Program {
     /// A machine before its first instruction, compiled from the file as it is now.
     ///
+    /// Nothing else is served meanwhile, so it may show its progress on the terminal's present line.
+    ///
     /// # Errors
     /// Why there is none, in one or more lines. The present session then goes on.
     fn start(&mut self) -> Result<Box<dyn Machine>, String>;

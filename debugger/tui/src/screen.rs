@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::time::Instant;
 
 use coreloom_debugger::{Debugger, Progress, State};
 use coreloom_machine::{Disassembled, Source};
@@ -14,7 +15,7 @@ use crate::layout::{Pane, Place, Plan};
 use crate::remembered::Remembered;
 use crate::tree::{Changes, Row, Tree};
 use crate::window::Window;
-use crate::{Options, text, theme};
+use crate::{FRAME_TIME, Options, text, theme};
 
 /// The lines of messages that can be scrolled back to. A `log` in a loop makes millions.
 const MAX_MESSAGE_LINES: usize = 1000;
@@ -125,6 +126,11 @@ impl Screen {
         self.debugger.has_quit()
     }
 
+    /// Whether keys go to a line of text, at which the terminal's cursor stands.
+    pub fn is_typing(&self) -> bool {
+        self.mode == Mode::Command || (self.mode == Mode::Panes && self.plan.focus == Pane::Program)
+    }
+
     /// Whether [`advance`](Self::advance) has more to do without the user.
     pub fn is_busy(&self) -> bool {
         self.progress == Progress::Busy || (self.progress == Progress::Idle && !self.queue.is_empty())
@@ -160,7 +166,10 @@ impl Screen {
                 rest.split_whitespace().next().map(|word| self.debugger.machine().parse_address(word));
             self.memory_address = address.and_then(Result::ok).unwrap_or(self.memory_address);
         }
+        let clock = Instant::now();
         self.debugger.execute(command);
+        // A slow `restart` has shown its progress on the command line.
+        self.needs_clearing |= clock.elapsed() > FRAME_TIME;
         self.collect_messages();
     }
 

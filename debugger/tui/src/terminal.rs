@@ -78,7 +78,12 @@ impl Terminal {
             let size = self.output.size()?;
             self.output.resize(size.into())?;
         }
-        self.output.draw(|frame| screen.draw(frame)).map(drop)
+        self.output.draw(|frame| screen.draw(frame))?;
+        if screen.is_typing() {
+            return Ok(());
+        }
+        // The hidden cursor rests on the command line, where a `restart` may show its progress.
+        self.output.set_cursor_position((0, screen.timeline.bottom()))
     }
 }
 
