@@ -15,6 +15,9 @@ const MAX_FORKS: usize = 8;
 /// The characters of all memory, which bounds any string.
 const MAX_CHARACTERS: u32 = 3 * (ADDRESS_MASK + 1);
 
+/// As long as a path of the host can be. A quote that is left open would otherwise take all the input.
+const MAX_NAME: usize = 4096;
+
 const FIRST_ECHO_TABLE: u32 = 2;
 
 /// Eight pages in order, none of them shared.
@@ -148,6 +151,11 @@ impl UserMachine {
                     }
                     (_, b'\'') => is_quoted = !is_quoted,
                     (ERASE, _) => _ = name.pop(),
+                    _ if name.len() == MAX_NAME => {
+                        return Err(Trouble::Fault(format!(
+                            "a file name has more than {MAX_NAME} characters"
+                        )));
+                    }
                     (_, byte) => name.push(byte.into()),
                 }
             }
@@ -198,4 +206,23 @@ fn digits(number: u32, radix: u32) -> Vec<u8> {
     let mut digits: Vec<u8> = quotients.map(|rest| code(b'0') + (rest % radix) as u8).collect();
     digits.reverse();
     digits
+}
+
+#[cfg(test)]
+mod tests {
+    use coreloom_machine::{Machine, MemoryHost, Stop};
+
+    use super::*;
+    use crate::{Program, mnemonic};
+
+    #[test]
+    fn a_file_name_is_limited() {
+        let read = |length| {
+            let words = vec![(0, mnemonic("BRS").unwrap().0 | 15)];
+            let mut machine = UserMachine::new(Program { words, ..Program::default() }).unwrap();
+            machine.run(&mut MemoryHost::with_input(format!("'{}'\n", "a".repeat(length))), 1)
+        };
+        assert_eq!(read(MAX_NAME), Stop::Paused);
+        assert!(matches!(read(MAX_NAME + 1), Stop::Fault(fault) if fault.message.contains("file name")));
+    }
 }
