@@ -16,6 +16,7 @@ mod host;
 mod languages;
 mod loader;
 mod messages;
+mod overwriting;
 mod progress;
 mod system;
 

@@ -7,9 +7,10 @@ use clap::Args;
 use coreloom_image::Program;
 use coreloom_machine::Source;
 
-use super::outputs::{self, Output};
+use super::outputs;
 use crate::failure::{Failure, Outcome, Status};
 use crate::loader::{self, Linking, Loader, Purpose, bal};
+use crate::overwriting::{Files, Output};
 use crate::progress;
 
 /// Compile a program to an image, which runs without its source
@@ -66,8 +67,7 @@ impl Build {
             None => Some(first.with_extension(coreloom_image::EXTENSION)),
         };
         let (image, listing) = (image.as_deref(), self.listing.as_deref());
-        let decks = [(Output::Deck, self.deck.as_deref()), (Output::IplDeck, self.ipl_deck.as_deref())];
-        outputs::check(&self.files, &[[(Output::Image, image), (Output::Listing, listing)], decks].concat())?;
+        self.check_files(image)?;
         let linking =
             Linking { origins: self.origin.clone(), start: self.start.clone(), ..self.loader.linking() };
         let (mut ready, program) = if has_deck {
@@ -81,6 +81,16 @@ impl Build {
         }
         ready.iter().try_for_each(|(path, bytes)| outputs::write(path, bytes))?;
         Ok(0)
+    }
+
+    fn check_files(&self, image: Option<&Path>) -> Result<(), Failure> {
+        let mut files = Files::default();
+        self.files.iter().for_each(|path| self.loader.add_file(path, &mut files));
+        files.writes(Output::Image, image);
+        files.writes(Output::Listing, self.listing.as_deref());
+        files.writes(Output::Deck, self.deck.as_deref());
+        files.writes(Output::IplDeck, self.ipl_deck.as_deref());
+        files.check()
     }
 
     /// The decks that are asked for, and the linked program if it is too.

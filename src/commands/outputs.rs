@@ -1,63 +1,12 @@
-//! The files that a subcommand writes, none of which may take the place of a source or of another.
+//! Writing a subcommand's files, and loading a program whose listing may be one of them.
 
 use std::path::{Path, PathBuf};
 
 use coreloom_image::Program;
 
-use crate::failure::{Failure, Status};
-use crate::languages::Translator;
+use crate::failure::Failure;
 use crate::loader::{self, Linking, Loader, Purpose, bal};
 use crate::messages;
-
-/// A kind of file to write.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Output {
-    Image,
-    Listing,
-    Deck,
-    IplDeck,
-}
-
-impl Output {
-    /// Its article, its noun, and how it is named.
-    fn words(self) -> [&'static str; 3] {
-        match self {
-            Self::Image => ["an", "image", "-o NAME.loom"],
-            Self::Listing => ["a", "listing", "--listing NAME.lst"],
-            Self::Deck => ["an", "object deck", "--deck NAME.obj"],
-            Self::IplDeck => ["an", "IPL deck", "--ipl-deck NAME.ipl"],
-        }
-    }
-}
-
-/// Refuses destinations that would lose something.
-pub fn check(inputs: &[PathBuf], outputs: &[(Output, Option<&Path>)]) -> Result<(), Failure> {
-    for (index, &(output, path)) in outputs.iter().enumerate() {
-        let Some(path) = path else { continue };
-        let [article, noun, option] = output.words();
-        let advice = format!("name the {noun} with `{option}`");
-        if path.as_os_str() == "-" {
-            return Err(Failure::new(Status::Refused, format_args!("{article} {noun} needs a file name"))
-                .help(advice));
-        }
-        let earlier = outputs[..index].iter().find(|(_, other)| *other == Some(path));
-        let earlier = earlier.map(|(other, _)| format!("the {}", other.words()[1]));
-        if let Some(victim) = source_at(path, output, inputs).map(str::to_owned).or(earlier) {
-            return Err(Failure::file(path, format_args!("the {noun} would overwrite {victim}")).help(advice));
-        }
-    }
-    Ok(())
-}
-
-/// What writing to `path` would destroy. A deck may replace an older one.
-fn source_at(path: &Path, output: Output, inputs: &[PathBuf]) -> Option<&'static str> {
-    let existing = path.canonicalize().ok()?;
-    if inputs.iter().any(|file| file.canonicalize().is_ok_and(|input| input == existing)) {
-        return Some("its own source");
-    }
-    let is_replaced = matches!(output, Output::Deck | Output::IplDeck) && bal::is_named_as_deck(&existing);
-    (Translator::of_file(&existing).is_some() && !is_replaced).then_some("a source file")
-}
 
 pub fn write(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
     coreloom_image::write_atomically(path, bytes)

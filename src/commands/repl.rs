@@ -7,6 +7,7 @@ use clap::Args;
 use crate::driver::RunOptions;
 use crate::failure::{Failure, Outcome, Status};
 use crate::languages::Language;
+use crate::overwriting::Files;
 use crate::{loader, system};
 
 /// Hold a conversation: definitions persist, and an expression prints its value
@@ -32,6 +33,9 @@ impl Repl {
         self.options.is_shell_conversation = is_shell;
         let conversation = conversation
             .ok_or_else(|| Failure::new(Status::Refused, format_args!("`{name}` has no conversation")))?;
+        let mut files = Files::default();
+        self.options.add_files(&mut files);
+        files.check()?;
         let history = system::state_folder().map(|folder| folder.join(format!("{name}-history")));
         self.options.run(loader::verified(conversation())?, Path::new("-"), history)
     }

@@ -14,6 +14,7 @@ use crate::failure::{Failure, Status};
 use crate::host::{Alarm, RealHost};
 use crate::loader::s360::Ipl;
 use crate::loader::{Loader, Purpose};
+use crate::overwriting::{Files, Input};
 use crate::{messages, progress};
 
 /// A program, and how it is to be run under the debugger.
@@ -55,6 +56,7 @@ impl Debuggee {
                 Failure::new(Status::Refused, "the debugger reads its commands from standard input");
             return Err(failure.help("put the program in a file"));
         }
+        self.check_files()?;
         let input =
             self.input.as_deref().map(|path| read_input(path, self.machine.limits().memory)).transpose()?;
         let settings =
@@ -70,6 +72,15 @@ impl Debuggee {
             debugger.end_input();
         }
         Ok(Opened { debugger, alarm, warnings })
+    }
+
+    fn check_files(&self) -> Result<(), Failure> {
+        let mut files = Files::default();
+        self.loader.add_file(&self.file, &mut files);
+        files.reads(Input::Data, self.input.as_deref());
+        self.ipl.add_files(&mut files);
+        self.machine.add_files(&mut files);
+        files.check()
     }
 
     /// A machine for the file as it is now, and the text of the warnings.

@@ -17,7 +17,7 @@ use coreloom_source::{printable, render_fault};
 
 use crate::failure::{Failure, Outcome, Status};
 use crate::host::{Alarm, RealHost, Vocabulary};
-use crate::languages::{Language, Translator};
+use crate::languages::Language;
 use crate::messages;
 pub use options::{MachineOptions, RunOptions, Runner, parse_size};
 use profile::Profile;
@@ -31,19 +31,13 @@ impl RunOptions {
         // A conversation's input is its own commands, which are not for the programs that it starts.
         let shares_input = !self.is_shell_conversation && is_shell(&program);
         let machine = self.machine.start(program, path, Runner::Command)?;
-        self.drive(machine, shares_input, path, history)
+        self.drive(machine, shares_input, history)
     }
 
-    /// Runs a machine that has been made from `path`.
-    pub fn drive(
-        &self,
-        machine: Box<dyn Machine>,
-        shares_input: bool,
-        path: &Path,
-        history: Option<PathBuf>,
-    ) -> Outcome {
+    /// Runs a machine that has been made.
+    pub fn drive(&self, machine: Box<dyn Machine>, shares_input: bool, history: Option<PathBuf>) -> Outcome {
         let folded = self.profile_folded.as_deref();
-        folded.map(|folded| check_folded(folded, path)).transpose()?;
+        folded.map(try_opening).transpose()?;
         let profile = (self.profile || folded.is_some()).then(|| Profile::new(folded.is_some()));
         let alarm = catch_alarm(self.timeout)?;
         alarm.heed_termination();
@@ -75,13 +69,8 @@ pub fn catch_alarm(timeout: Option<Duration>) -> Result<Alarm, Failure> {
     })
 }
 
-/// It is opened before the run, so that a wrong name does not waste one. An older profile stays until the end.
-fn check_folded(path: &Path, program: &Path) -> Result<(), Failure> {
-    let is_program = path.canonicalize().is_ok_and(|path| program.canonicalize().is_ok_and(|it| it == path));
-    if is_program || Translator::of_file(path).is_some() {
-        return Err(Failure::file(path, "the profile would be written over a program")
-            .help("give --profile-folded a name such as `stacks.folded`"));
-    }
+/// A profile's file is opened before the run, so that a wrong name does not waste one. An older profile stays until the end.
+fn try_opening(path: &Path) -> Result<(), Failure> {
     let opened = File::options().append(true).create(true).open(path);
     opened.map(drop).map_err(|error| Failure::file(path, messages::reason(&error)))
 }

@@ -11,6 +11,7 @@ use crate::failure::Failure;
 use crate::host::{Alarm, OtherEnd, RealHost};
 use crate::languages::Setting;
 use crate::loader::s360::S360Options;
+use crate::overwriting::{Files, Input, Output};
 use crate::{host, loader, messages, system};
 
 /// How a program is run, and what stops it.
@@ -36,6 +37,14 @@ pub struct RunOptions {
     /// Whether this is a conversation in a command language, where Tab completes.
     #[arg(skip)]
     pub is_shell_conversation: bool,
+}
+
+impl RunOptions {
+    /// Adds the files that the run reads and writes.
+    pub fn add_files<'a>(&'a self, files: &mut Files<'a>) {
+        self.machine.add_files(files);
+        files.writes(Output::Profile, self.profile_folded.as_deref());
+    }
 }
 
 /// What runs a machine.
@@ -80,6 +89,12 @@ pub struct MachineOptions {
 }
 
 impl MachineOptions {
+    /// Adds the files that the machine reads and writes.
+    pub fn add_files<'a>(&'a self, files: &mut Files<'a>) {
+        files.reads(Input::Data, Path::new("-"));
+        self.s360.add_files(files);
+    }
+
     /// What the machine may use.
     pub fn limits(&self) -> Limits {
         Limits { memory: self.wanted_memory().min(system::affordable_memory().unwrap_or(usize::MAX)) }
@@ -123,7 +138,7 @@ impl MachineOptions {
                 ascii: self.ascii,
                 arithmetic: self.s360.arithmetic(),
                 routines: self.s360.routines(self.limits(), runner)?,
-                s360: self.s360.for_machine(path, self.limits())?,
+                s360: self.s360.for_machine(path, self.limits()),
                 ..Setting::default()
             },
         )

@@ -1,6 +1,7 @@
 //! From assembler sources and object decks to modules, and from those to a program for the System/360.
 
-use std::path::Path;
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use coreloom_bal::{DECK_EXTENSION, LinkError, Member, Module};
@@ -13,6 +14,11 @@ use coreloom_source::{DecodeError, Diagnostic, Severity, render_place_first};
 use super::{Linking, SourceFile};
 use crate::failure::{Failure, Status};
 use crate::messages;
+
+/// The extensions that a file for COPY may have, in the order in which they are tried.
+const COPY_EXTENSIONS: [&str; 5] = ["cpy", MACRO_EXTENSION, "bal", "asm", ""];
+
+const MACRO_EXTENSION: &str = "mac";
 
 /// What some files come to before they are linked.
 #[derive(Default)]
@@ -50,14 +56,16 @@ impl Objects {
                 objects.modules.extend(modules.map_err(|problem| Failure::file(path, problem))?);
             } else {
                 let source = decode(&name, bytes).map_err(|error| Failure::new(Status::Refused, error))?;
-                objects.add_source(&source, path.parent().unwrap_or(path), is_listed);
+                objects.add_source(&source, path, is_listed);
             }
         }
         Ok(objects)
     }
 
-    fn add_source(&mut self, source: &Arc<Source>, folder: &Path, is_listed: bool) {
-        let assembly = coreloom_bal::assemble(source, &|name, kind| member(folder, name, kind), is_listed);
+    fn add_source(&mut self, source: &Arc<Source>, path: &Path, is_listed: bool) {
+        let library =
+            |name: &str, kind| find_member(path, name, kind).as_deref().map(read_member).transpose();
+        let assembly = coreloom_bal::assemble(source, &library, is_listed);
         for report in &assembly.reports {
             self.messages += &render_place_first(&report.source, &report.diagnostics, messages::colour());
         }
@@ -120,22 +128,45 @@ pub fn refuse_ipl_deck(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
     Ok(())
 }
 
+/// Whether COPY could read a file of this name.
+pub fn is_named_as_member(path: &Path) -> bool {
+    COPY_EXTENSIONS
+        .iter()
+        .any(|extension| path.extension().unwrap_or_default().eq_ignore_ascii_case(extension))
+}
+
+/// The files that assembling a source reads. One that is no plain file cannot be read twice, so it has none.
+pub fn members(path: &Path) -> Vec<PathBuf> {
+    let found = RefCell::new(Vec::new());
+    let library = |name: &str, kind| {
+        let member = find_member(path, name, kind);
+        found.borrow_mut().extend(member.clone());
+        member.as_deref().map(read_member).transpose()
+    };
+    if let Some(Ok(source)) = (path.as_os_str() != "-" && path.is_file()).then(|| read_member(path)) {
+        coreloom_bal::assemble(&source, &library, false);
+    }
+    found.take()
+}
+
 /// A file beside the source, named in upper or lower case.
-fn member(folder: &Path, name: &str, kind: Member) -> Result<Option<Arc<Source>>, String> {
+fn find_member(source: &Path, name: &str, kind: Member) -> Option<PathBuf> {
     let extensions: &[&str] = match kind {
-        Member::Copy => &["cpy", "mac", "bal", "asm", ""],
-        Member::Macro => &["mac"],
+        Member::Copy => &COPY_EXTENSIONS,
+        Member::Macro => &[MACRO_EXTENSION],
     };
     let spellings = |word: &str| [word.to_ascii_uppercase(), word.to_ascii_lowercase()];
-    let mut paths = extensions
-        .iter()
-        .flat_map(|extension| spellings(extension))
-        .flat_map(|extension| spellings(name).map(|name| folder.join(name).with_extension(&extension)));
-    let Some(path) = paths.find(|path| path.is_file()) else { return Ok(None) };
-    let name = messages::file_name(&path);
+    let mut paths = extensions.iter().flat_map(|extension| spellings(extension)).flat_map(|extension| {
+        spellings(name).map(|name| source.with_file_name(name).with_extension(&extension))
+    });
+    paths.find(|path| path.is_file())
+}
+
+fn read_member(path: &Path) -> Result<Arc<Source>, String> {
+    let name = messages::file_name(path);
     let bytes =
-        super::read(&path).map_err(|error| format!("cannot read {name}: {}", messages::reason(&error)))?;
-    decode(&name, &bytes).map(Some).map_err(|error| error.to_string())
+        super::read(path).map_err(|error| format!("cannot read {name}: {}", messages::reason(&error)))?;
+    decode(&name, &bytes).map_err(|error| error.to_string())
 }
 
 /// Links modules for a hosted run. Gives the text of the warnings too.

@@ -25,6 +25,7 @@ use coreloom_source::{Diagnostic, MAX_SOURCE_BYTES, Severity};
 use crate::failure::{Failure, Status};
 use crate::languages::{ASSEMBLERS, Assembler, Language, Setting, Translator};
 use crate::messages;
+use crate::overwriting::{Files, Input};
 
 /// The options that say how files are read.
 #[derive(Args, Default)]
@@ -164,6 +165,11 @@ impl Loader {
     /// Whether a file is taken for a source or object deck of the System/360.
     pub fn is_bal(&self, path: &Path) -> bool {
         self.assembler(path).is_ok_and(|assembler| assembler.name == coreloom_bal::LANGUAGE)
+    }
+
+    /// Adds a file that is to be loaded.
+    pub fn add_file<'a>(&self, path: &'a Path, files: &mut Files<'a>) {
+        files.reads(if self.is_bal(path) { Input::Bal } else { Input::Program }, path);
     }
 
     /// What these options ask of an assembler.

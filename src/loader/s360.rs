@@ -10,8 +10,8 @@ use coreloom_s360::{Options, Program, System360};
 use super::{Linking, Loader, SourceFile, bal};
 use crate::driver::{MachineOptions, Runner};
 use crate::failure::Failure;
-use crate::languages::Translator;
 use crate::messages;
+use crate::overwriting::{Files, Input, Output};
 
 /// The options that concern a System/360.
 #[derive(Args, Default)]
@@ -70,34 +70,22 @@ impl S360Options {
         }
     }
 
+    /// Adds the files that these options name.
+    pub fn add_files<'a>(&'a self, files: &mut Files<'a>) {
+        self.external.iter().for_each(|path| files.reads(Input::Bal, path.as_path()));
+        files.writes(Output::Punch, self.punch.as_deref().map(Path::new));
+    }
+
     /// Those for the program that came from `path`.
-    pub fn for_machine(&self, path: &Path, limits: Limits) -> Result<Options, Failure> {
-        self.check_punch(path)?;
-        Ok(Options {
+    pub fn for_machine(&self, path: &Path, limits: Limits) -> Options {
+        Options {
             name: messages::file_name(path),
             limits,
             is_strict: self.strict,
             has_carriage_control: self.asa,
             arguments: Vec::new(),
             punch: self.punch.clone(),
-        })
-    }
-
-    /// Cards may replace an older deck, but not a source or a file that the run reads.
-    fn check_punch(&self, input: &Path) -> Result<(), Failure> {
-        let Some(existing) = self.punch.as_ref().and_then(|punch| Path::new(punch).canonicalize().ok())
-        else {
-            return Ok(());
-        };
-        let is_source = Translator::of_file(&existing).is_some() && !bal::is_named_as_deck(&existing);
-        if is_source || input.canonicalize().is_ok_and(|input| input == existing) {
-            let failure = Failure::file(
-                Path::new(self.punch.as_deref().unwrap_or_default()),
-                "the punched cards would overwrite a program or its data",
-            );
-            return Err(failure.help("give --punch a name such as `cards.out`"));
         }
-        Ok(())
     }
 
     /// The `--external` files, linked together.
@@ -105,7 +93,7 @@ impl S360Options {
         let Some(first) = self.external.first() else { return Ok(None) };
         let files = self.external.iter().map(|path| SourceFile::read(path)).collect::<Result<Vec<_>, _>>()?;
         let modules = modules(&files, runner)?;
-        let machine = System360::hosted(bal::link(&modules, false)?.0, self.for_machine(first, limits)?);
+        let machine = System360::hosted(bal::link(&modules, false)?.0, self.for_machine(first, limits));
         Ok(Some(Routines::new(machine.map_err(|problem| Failure::file(first, problem))?)))
     }
 }
@@ -120,6 +108,11 @@ fn reader_data(bytes: Vec<u8>) -> Vec<u8> {
 }
 
 impl Ipl {
+    /// Adds the file that these options name.
+    pub fn add_files<'a>(&'a self, files: &mut Files<'a>) {
+        files.reads(Input::Data, self.reader.as_deref());
+    }
+
     /// A machine that has loaded a deck. One made from source keeps its lines and symbols.
     pub fn start(
         &self,
@@ -142,11 +135,10 @@ impl Ipl {
         };
         let mut data = Vec::new();
         if let Some(reader) = &self.reader {
-            options.s360.check_punch(reader)?;
             data = reader_data(SourceFile::read(reader)?.bytes);
         }
         let machine =
-            System360::bare(&deck, &data, program, options.s360.for_machine(path, options.limits())?);
+            System360::bare(&deck, &data, program, options.s360.for_machine(path, options.limits()));
         Ok(Box::new(machine.map_err(|problem| Failure::file(path, problem))?))
     }
 }

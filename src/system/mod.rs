@@ -8,7 +8,7 @@ mod limits;
 mod session;
 mod sleep;
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Read};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::fs::MetadataExt;
@@ -32,6 +32,23 @@ pub use self::session::{Activity, Discipline, Effect, Session};
 
 /// What the system knows an open file by.
 pub type Handle = OwnedFd;
+
+/// What tells a file from every other, whatever its names.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct FileId {
+    device: u64,
+    inode: u64,
+}
+
+impl FileId {
+    pub fn of(file: &Metadata) -> Self {
+        Self { device: file.dev(), inode: file.ino() }
+    }
+
+    pub fn of_standard_input() -> Option<Self> {
+        Some(Self::of(&File::from(stdio::stdin().try_clone_to_owned().ok()?).metadata().ok()?))
+    }
+}
 
 /// A stream that is ready takes this much without blocking: Linux's `PIPE_BUF`.
 pub const SURE_WRITE_BYTES: usize = 4096;

@@ -71,15 +71,6 @@ fn a_listing_is_written_even_with_errors() {
 }
 
 #[test]
-fn no_output_takes_the_place_of_a_source_or_of_another() {
-    let folder = folder();
-    folder.run("build greet.bal --deck main.bal").says(2, &["would overwrite a source file"]);
-    folder.run("greet.bal --listing greet.bal").says(2, &["would overwrite its own source"]);
-    folder.run("build greet.bal --deck a --ipl-deck a").says(2, &["would overwrite the object deck"]);
-    assert_eq!((text(&folder, "main.bal"), text(&folder, "greet.bal")), (MAIN.into(), GREET.into()));
-}
-
-#[test]
 fn the_example_deck_loads_itself() {
     let folder = Folder::new();
     folder.write("a.bal", fs::read(project("examples/ipl/powers.bal")).unwrap());

@@ -19,6 +19,7 @@ mod limits;
 mod mcl;
 mod mcl_terminal;
 mod newcomer;
+mod overwriting;
 mod profile;
 mod s360;
 mod sandbox;

@@ -77,12 +77,7 @@ fn deep_recursion_gives_few_stacks() {
 }
 
 #[test]
-fn stacks_are_not_written_over_a_program() {
-    let folder = Folder::with_program(CALLS);
-    folder.run("build a.cpl").prints("");
-    folder.run("a.loom --profile-folded a.cpl").says(2, &["a.cpl: "]);
-    folder.run("a.loom --profile-folded ./a.loom").says(2, &["a.loom: "]);
-    folder.run("a.loom --profile-folded no/stacks").says(2, &["no/stacks: "]);
-    folder.run("a.cpl").prints("14\n");
-    folder.run("a.loom").prints("14\n");
+fn a_wrong_name_for_the_stacks_is_found_before_the_run() {
+    let ended = Folder::with_program(CALLS).run("a.cpl --profile-folded no/stacks");
+    assert_eq!(ended.says(2, &["no/stacks: "]).output, "");
 }

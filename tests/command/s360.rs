@@ -82,7 +82,6 @@ fn the_options_choose_the_machine() {
     folder.run("a.bal --asa --punch cards").prints("\nA\n");
     assert_eq!(folder.read("cards"), [&[0xC1][..], &[0x40; 79]].concat());
     folder.run("a.bal --strict").says(1, &["a.bal:6: ABEND S0C6"]);
-    folder.run("a.bal --punch a.bal").says(2, &["would overwrite"]);
     folder.run("a.bal --reader cards").says(2, &["--ipl"]);
     folder.run("a.bal --trace --profile").says(0, &["line 6    01000E  L  ", "profile: 6 instructions"]);
 }
