@@ -9,12 +9,12 @@ use coreloom_machine::{Child, Ended, Reply};
 
 use super::Alarm;
 use crate::failure::Status;
-use crate::system::{self, Handle, TerminalModes};
+use crate::system::{self, Handle, Orphans, TerminalModes};
 
 /// How long one request waits. Between requests the caller sees to Ctrl-C and the clock.
 const PATIENCE: Duration = Duration::from_millis(20);
 
-/// The one program that may be running. It is killed, with its own children, if the host goes first.
+/// The one program that may be running. It is killed, with all that it started, if the host goes first.
 #[derive(Default)]
 pub struct Children(Option<Running>);
 
@@ -28,6 +28,9 @@ struct Running {
     pipes: [Pipe; 2],
     /// As they were before it began.
     modes: Option<TerminalModes>,
+    orphans: Orphans,
+    /// Whether it has run to its end, so that what it left running is meant to stay.
+    is_complete: bool,
 }
 
 struct Pipe {
@@ -56,7 +59,7 @@ impl Pipe {
 impl Running {
     fn start(child: Child<'_>, alarm: &Alarm) -> io::Result<Self> {
         let stream = |kept: Option<usize>| if kept.is_some() { Stdio::piped() } else { Stdio::inherit() };
-        let modes = TerminalModes::current();
+        let (modes, orphans) = (TerminalModes::current(), Orphans::from_now());
         let mut process = Command::new(child.program)
             .args(child.arguments)
             .stdin(if child.reads_input { Stdio::inherit() } else { Stdio::null() })
@@ -78,6 +81,8 @@ impl Running {
             process,
             pipes,
             modes,
+            orphans,
+            is_complete: false,
         })
     }
 
@@ -98,16 +103,28 @@ impl Running {
                 [self.ending.as_ref()],
                 if self.ending.is_some() { patience } else { PATIENCE / 20 },
             )?;
-            if let Some(status) = self.process.try_wait()?.map(system::shell_status) {
+            if let Some(status) = self.status(alarm)? {
                 // The machine must hear of Ctrl-C first, or it would take this end for a failure.
                 if status == Status::Interrupted as u8 && alarm.is_interrupted() {
                     break;
                 }
                 let [output, errors] = self.pipes.each_mut().map(|pipe| std::mem::take(&mut pipe.kept));
+                self.is_complete = true;
                 return Ok(Some(Ended { status, output, errors }));
             }
         }
-        Ok(None)
+        self.orphans.reap(&self.process);
+        // The orphans of one that has been stopped may be what holds its pipes open.
+        self.status(alarm).map(|_| None)
+    }
+
+    /// How it ended, if it has. If that was by Ctrl-C or at the deadline, its orphans go with it.
+    fn status(&mut self, alarm: &Alarm) -> io::Result<Option<u8>> {
+        let status = self.process.try_wait()?.map(system::shell_status);
+        if status.is_some_and(|status| status == Status::Interrupted as u8 || alarm.is_raised()) {
+            self.orphans.kill();
+        }
+        Ok(status)
     }
 }
 
@@ -118,6 +135,9 @@ impl Drop for Running {
         }
         // Neither does anything to a program that has been waited for.
         let status = self.process.kill().and_then(|()| self.process.wait());
+        if !self.is_complete {
+            self.orphans.kill();
+        }
         if let (Ok(status), Some(modes)) = (status, &self.modes) {
             modes.restore_after(status);
         }

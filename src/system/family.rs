@@ -6,7 +6,7 @@
 //! input would end, and a second look finds that none has run since the first.
 
 use std::collections::HashMap;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io;
 use std::os::fd::BorrowedFd;
 use std::os::unix::fs::FileExt;
@@ -15,13 +15,11 @@ use std::time::Duration;
 use rustix::process::{Pid, Signal, WaitOptions, kill_process, waitpid};
 
 use super::Activity;
+use super::descendants::{KILLING_ROUNDS, adopt_orphans, threads_of};
 use super::sleep::Sleeper;
 
 /// Opening a thread's files costs more than reading them, so those of this many are kept open.
 const KEPT_THREADS: usize = 64;
-
-/// How often the survivors are killed before they are given up: a process may fork as it dies.
-const KILLING_ROUNDS: usize = 500;
 
 /// A process and one of its threads.
 type Id = (i32, i32);
@@ -86,35 +84,11 @@ impl Thread {
     }
 }
 
-fn threads_of(process: i32) -> Vec<i32> {
-    let entries = fs::read_dir(format!("/proc/{process}/task")).into_iter().flatten().flatten();
-    entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect()
-}
-
-/// Kills a child that has not been waited for, and all that descend from it.
-///
-/// Each is stopped before its children are listed, so that it starts no more and their numbers stay theirs.
-pub fn kill_with_descendants(child: &std::process::Child) {
-    let (mut found, mut stopped) = (vec![Pid::from_child(child)], Vec::new());
-    while let Some(process) = found.pop() {
-        if kill_process(process, Signal::STOP).is_ok() {
-            let number = process.as_raw_pid();
-            let threads = threads_of(number).into_iter().filter_map(|thread| Thread::open((number, thread)));
-            found.extend(threads.filter_map(|thread| thread.children()).flatten().filter_map(Pid::from_raw));
-            stopped.push(process);
-        }
-    }
-    for &process in stopped.iter().rev() {
-        let _ = kill_process(process, Signal::KILL);
-    }
-}
-
 impl Family {
-    /// From now on an orphan becomes this process's child, so that none is lost sight of.
+    /// The family of the session that is started next, with its orphans.
     pub fn adopt(terminal: BorrowedFd<'_>) -> io::Result<Self> {
         let process = rustix::process::getpid();
-        #[cfg(target_os = "linux")]
-        let _ = rustix::process::set_child_subreaper(Some(process));
+        adopt_orphans();
         let own = (process.as_raw_pid(), process.as_raw_pid());
         let terminal =
             std::os::unix::fs::MetadataExt::rdev(&File::from(terminal.try_clone_to_owned()?).metadata()?);

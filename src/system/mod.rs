@@ -2,6 +2,7 @@
 //!
 //! Nothing here starts a thread, since that would slow every start.
 
+mod descendants;
 mod family;
 mod keyboard;
 mod limits;
@@ -25,7 +26,7 @@ use rustix::io::Errno;
 use rustix::stdio;
 use rustix::termios::{self, OptionalActions, Termios};
 
-pub use self::family::kill_with_descendants;
+pub use self::descendants::{Orphans, kill_with_descendants};
 pub use self::keyboard::RawKeyboard;
 pub use self::limits::{affordable_memory, within_limits};
 pub use self::session::{Activity, Discipline, Effect, Session};

@@ -1,7 +1,6 @@
 //! A hostile world: full disks, wrong paths, kills, `ulimit`, and text that a terminal would obey.
 
 use std::fs::{self, File};
-use std::io::Read;
 use std::process::Stdio;
 
 use crate::support::{Ended, Folder, Watcher, interrupt};
@@ -130,13 +129,11 @@ fn a_stopped_run_leaves_none_of_its_host_programs_children() {
     let folder = Folder::new();
     folder.write("a.mcl", "sh -c \"trap '' INT; (sleep 100 & echo begun; wait) & wait\"");
     let mut child = folder.command("a.mcl").stderr(Stdio::null()).spawn().unwrap();
-    let mut pipe = child.stdout.take().unwrap();
-    pipe.read_exact(&mut [0; 6]).unwrap();
+    let mut output = Watcher::new(child.stdout.take().unwrap());
+    output.expect("begun");
     interrupt(&child);
     assert_eq!(child.wait().unwrap().code(), Some(130));
-    let mut polled = [rustix::event::PollFd::new(&pipe, rustix::event::PollFlags::IN)];
-    let patience = rustix::event::Timespec { tv_sec: 60, tv_nsec: 0 };
-    assert_eq!(rustix::event::poll(&mut polled, Some(&patience)), Ok(1));
+    output.expect_end();
 }
 
 #[test]

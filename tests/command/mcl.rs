@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
+use std::process::Stdio;
 
 use rustix::process::{Pid, Signal, kill_process, test_kill_process};
 
@@ -100,6 +101,58 @@ fn control_c_ends_a_run_and_its_host_program() {
 #[test]
 fn time_ends_a_run_and_its_host_program() {
     folder_with(SLEEPER).run("a.mcl --timeout 100ms").says(3, &["--timeout"]);
+}
+
+/// The inner shell ends at once, and leaves a child that ignores Ctrl-C.
+const ORPHAN: &str = "sh -c 'sleep 1000 & echo $!'";
+
+#[test]
+fn a_stopped_run_leaves_no_orphans_of_its_host_program() {
+    for reaches_child in [false, true] {
+        let folder = folder_with(&format!("sh -c \"{ORPHAN}; echo $$; exec sleep 1000\""));
+        let mut run = folder.command("a.mcl").stderr(Stdio::null()).spawn().unwrap();
+        let mut output = Watcher::new(run.stdout.take().unwrap());
+        let [_, child] = [(); 2].map(|()| process(&output.expect("\n")));
+        interrupt(&run);
+        if reaches_child {
+            let _ = kill_process(child, Signal::INT);
+        }
+        assert_eq!(run.wait().unwrap().code(), Some(130));
+        output.expect_end();
+    }
+}
+
+#[test]
+fn time_ends_an_orphan_that_holds_a_programs_output_open() {
+    let folder = folder_with(".print sh(\"-c\", \"sleep 1000 &\")");
+    let mut run = folder.spawn("a.mcl --timeout 200ms");
+    Watcher::new(run.stderr.take().unwrap()).expect_end();
+    assert_eq!(run.wait().unwrap().code(), Some(3));
+}
+
+#[test]
+fn a_daemon_and_what_an_earlier_program_left_outlive_a_stopped_run() {
+    let daemon = "setsid -f sh -c 'echo $$; exec sleep 1000'";
+    let folder =
+        folder_with(&format!("{}\nsh -c \"{daemon}; echo $$; exec sleep 1000\"", ORPHAN.replace('\'', "\"")));
+    let mut run = folder.command("a.mcl").stderr(Stdio::null()).spawn().unwrap();
+    let mut output = Watcher::new(run.stdout.take().unwrap());
+    let started = [(); 3].map(|()| process(&output.expect("\n")));
+    interrupt(&run);
+    assert_eq!(run.wait().unwrap().code(), Some(130));
+    let is_alive = |process: &Pid| {
+        let status = fs::read_to_string(format!("/proc/{}/status", process.as_raw_pid()));
+        status.is_ok_and(|status| !status.contains("(zombie)"))
+    };
+    let living: Vec<_> = started.into_iter().filter(is_alive).collect();
+    living.iter().for_each(|&process| kill_process(process, Signal::KILL).unwrap());
+    assert_eq!((living.len(), living.first()), (2, started.first()));
+}
+
+#[test]
+fn an_orphan_that_ends_disappears() {
+    let waiting = "p=$(sh -c 'true & echo $!'); while kill -0 $p 2>/dev/null; do sleep 0.01; done";
+    folder_with(&format!("sh -c \"{waiting}\"")).run("a.mcl --timeout 60").prints("");
 }
 
 #[test]

@@ -58,6 +58,20 @@ fn control_c_stops_a_loop_of_host_programs_despite_an_on_unit() {
 }
 
 #[test]
+fn control_c_gives_the_prompt_though_an_orphan_holds_a_programs_output_open() {
+    let folder = Folder::new();
+    let mut terminal = converse(&folder);
+    let screen = terminal.type_at_prompt(
+        ".print sh(\"-c\", \"sleep 1000 & echo $((6 * 7)). $$ >/dev/stderr; exec sleep 1000\")\r",
+    );
+    screen.expect("42.");
+    let child = process(&screen.expect("\n"));
+    interrupt(&terminal.child);
+    kill_process(child, Signal::INT).unwrap();
+    terminal.leave();
+}
+
+#[test]
 fn a_host_program_has_the_terminal_and_may_outlive_control_c() {
     let folder = Folder::new();
     let mut terminal = converse(&folder);

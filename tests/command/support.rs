@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
@@ -155,6 +155,13 @@ impl Watcher {
     /// Waits for more output. `None` if none will come.
     pub fn next_piece(&self) -> Option<Vec<u8>> {
         self.pieces.recv_timeout(GIVE_UP_AFTER).ok()
+    }
+
+    /// Waits until no process has the stream open.
+    #[track_caller]
+    pub fn expect_end(self) {
+        let end = std::iter::repeat_with(|| self.pieces.recv_timeout(GIVE_UP_AFTER)).find_map(Result::err);
+        assert_eq!(end, Some(RecvTimeoutError::Disconnected));
     }
 
     /// Waits for `text`, and gives what came since the last match, up to the end of this one.
