@@ -6,13 +6,16 @@ use std::rc::Rc;
 
 use coreloom_machine::Span;
 use coreloom_sds940::{ADDRESS_MASK, Field, Line, mnemonic};
-use coreloom_source::Diagnostic;
 
 use crate::expression::{Expression, Result, Setting};
 use crate::macros::{Call, Macro, rewrite};
 use crate::statement::{self, Fields, Statement, is_name, split, unwrapped};
+use crate::unit::{Operation, Origin, Symbol, Unit, Word, external};
 
+/// How deeply macro calls may nest. Only a macro that calls itself comes near it.
 const MAX_CALLS: usize = 200;
+
+/// The most statements of a file after expansion, many times what would fill the 940's memory.
 const MAX_STATEMENTS: usize = 1_000_000;
 
 /// The most text that may be read or kept, which bounds the time and memory that any file takes.
@@ -22,46 +25,6 @@ const MAX_TEXT_BYTES: usize = 128 << 20;
 const MAX_ERRORS: usize = 200;
 
 const INDIRECT: u32 = 0o40000;
-
-#[derive(Clone, Copy)]
-pub struct Symbol {
-    pub value: u32,
-    pub is_label: bool,
-    pub is_external: bool,
-}
-
-#[derive(Clone)]
-pub enum Operation {
-    Instruction(u32, Field),
-    Macro(Rc<Macro>),
-}
-
-/// A statement, and the calls that it came from, innermost first.
-#[derive(Clone)]
-pub struct Origin {
-    pub span: Span,
-    calls: Vec<Rc<Call>>,
-}
-
-impl Origin {
-    pub fn error(&self, message: String) -> Diagnostic {
-        let noted = |error: Diagnostic, call: &Rc<Call>| {
-            error.secondary(call.span, format!("in this call of `{}`", call.name))
-        };
-        self.calls.iter().fold(Diagnostic::error(self.span, message), noted)
-    }
-}
-
-/// A word whose expressions wait for the link: `base | tag << 21 | operand & mask`.
-pub struct Word {
-    pub line: Line,
-    pub origin: Origin,
-    pub base: u32,
-    pub mask: u32,
-    pub operand: Expression,
-    pub is_literal: bool,
-    pub tag: Option<Expression>,
-}
 
 /// How the statements of an IF are going.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -89,21 +52,6 @@ pub struct Frame {
     pub branches: Vec<(Branch, Span)>,
 }
 
-/// What a file gives to the link.
-#[derive(Default)]
-pub struct Unit {
-    pub words: Vec<Word>,
-    pub symbols: HashMap<String, Symbol>,
-    pub operators: Vec<(String, u32)>,
-    pub start: Option<(Expression, Origin)>,
-    pub location: u32,
-    pub errors: Vec<Diagnostic>,
-    /// The opcodes and macros that it defined or inherited.
-    pub operations: HashMap<String, Operation>,
-    /// The opcodes that it used and did not have.
-    pub unknown_opcodes: Vec<String>,
-}
-
 /// What a file is assembled with.
 pub struct Surroundings<'a> {
     /// Its index among all the files.
@@ -128,14 +76,6 @@ pub struct Assembler<'a> {
     line: Line,
     statements: usize,
     text_bytes: Cell<usize>,
-}
-
-/// The value of an external symbol of some files.
-pub fn external(units: &[Unit], name: &str) -> Option<u32> {
-    units
-        .iter()
-        .find_map(|unit| unit.symbols.get(name).filter(|symbol| symbol.is_external))
-        .map(|symbol| symbol.value)
 }
 
 pub fn assemble(text: &str, surroundings: Surroundings<'_>) -> Unit {
@@ -211,9 +151,11 @@ impl Assembler<'_> {
         frame.index += 1;
         self.statements += 1;
         let done = match statement {
-            _ if self.statements > MAX_STATEMENTS || self.text_bytes.get() > MAX_TEXT_BYTES => self.give_up(
-                format!("the assembly goes on for more than {MAX_STATEMENTS} statements, or as much text"),
-            ),
+            _ if self.statements > MAX_STATEMENTS => {
+                self.give_up(format!("the assembly goes on for more than {MAX_STATEMENTS} statements"))
+            }
+            _ if self.text_bytes.get() > MAX_TEXT_BYTES => self
+                .give_up(format!("the assembly goes on for more than {} MiB of text", MAX_TEXT_BYTES >> 20)),
             Some(statement) => self.statement(&statement),
             None => self.end_frame(),
         };
@@ -400,12 +342,15 @@ impl Assembler<'_> {
             return Err(format!("`{name}` is defined twice"));
         }
         let is_external = name != label || old.is_some_and(|old| old.is_external);
-        if is_external && external(self.earlier, name).is_some() {
+        self.enter(name, Symbol { value: value & Field::Bits.mask(), is_label, is_external })
+    }
+
+    /// Puts a symbol in the table, unless it is external in an earlier file too.
+    pub fn enter(&mut self, name: &str, symbol: Symbol) -> Result<()> {
+        if symbol.is_external && external(self.earlier, name).is_some() {
             return Err(format!("the external symbol `{name}` is defined twice, in two files"));
         }
-        self.unit
-            .symbols
-            .insert(name.to_owned(), Symbol { value: value & Field::Bits.mask(), is_label, is_external });
+        self.unit.symbols.insert(name.to_owned(), symbol);
         Ok(())
     }
 }

@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use coreloom_sds940::{Field, Line, mnemonic};
 
-use crate::assembler::{Assembler, Branch, Operation, Repeat, Word, checked};
+use crate::assembler::{Assembler, Branch, Repeat, checked};
 use crate::expression::{Expression, Result, codes, signed};
 use crate::macros::Macro;
 use crate::statement::{self, Fields, Statement, delimited, split, unwrapped};
+use crate::unit::{Operation, Symbol, Word};
 
 /// The bits of RCH that each word of COPY stands for.
 const COPIES: [(&str, u32); 11] = [
@@ -101,12 +102,12 @@ impl Assembler<'_> {
     /// With no operand it makes a symbol external, or is an external label.
     fn export(&mut self, label: &str, operand: &str) -> Result<()> {
         let name = checked(label)?;
-        match self.unit.symbols.get_mut(name) {
-            Some(symbol) if operand.is_empty() => symbol.is_external = true,
-            None if operand.is_empty() => self.label(&format!("${name}"))?,
-            _ => self.define(&format!("${name}"), self.evaluate(operand)?, false)?,
+        let marked = format!("${name}");
+        match self.unit.symbols.get(name).copied() {
+            _ if !operand.is_empty() => self.define(&marked, self.evaluate(operand)?, false),
+            Some(symbol) => self.enter(name, Symbol { is_external: true, ..symbol }),
+            None => self.label(&marked),
         }
-        Ok(())
     }
 
     fn define_opcode(&mut self, name: &str, operand: &str, is_programmed: bool) -> Result<()> {

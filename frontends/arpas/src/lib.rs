@@ -11,6 +11,7 @@ mod library;
 mod link;
 mod macros;
 mod statement;
+mod unit;
 
 pub use library::{Declared, Library, LibraryFile, Parameter};
 pub use link::{Assembly, Options, assemble, assemble_with};

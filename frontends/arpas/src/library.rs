@@ -8,8 +8,9 @@ use std::sync::Arc;
 
 use coreloom_machine::Source;
 
-use crate::assembler::{self, Surroundings, Unit, external};
+use crate::assembler::{self, Surroundings};
 use crate::link::FIRST_LOCATION;
+use crate::unit::{Unit, external};
 
 /// What a program may be assembled with.
 pub struct Library {

@@ -8,10 +8,11 @@ use coreloom_machine::Source;
 use coreloom_sds940::{ADDRESS_MASK, Program, Symbol};
 use coreloom_source::{Diagnostic, did_you_mean};
 
-use crate::assembler::{self, Surroundings, Unit, Word, external};
+use crate::assembler::{self, Surroundings};
 use crate::expression::{Expression, Result, Setting};
 use crate::library::{Declared, Library, Parameter};
 use crate::macros::is_generated;
+use crate::unit::{Unit, Word, external};
 
 /// Where a program is laid, above the words that the hardware and the POPs use.
 pub const FIRST_LOCATION: u32 = 0o240;

@@ -48,9 +48,12 @@ impl Call {
     }
 }
 
+/// The names that macros generate start with this.
+const GENERATED: &str = "GEN0X";
+
 /// Whether a symbol is one that a macro generated.
 pub fn is_generated(name: &str) -> bool {
-    name.starts_with("GEN0X")
+    name.starts_with(GENERATED)
 }
 
 /// Replaces `D(e)`, `D(e$c)`, `G(e)` and `($e)`, and drops a period that touches one.
@@ -92,7 +95,7 @@ pub fn rewrite(text: &str, assembler: &Assembler<'_>, depth: usize) -> Result<St
             None => number.to_string(),
             Some(call) if name == call.called.dummy => call.argument(number, column).unwrap_or_default(),
             Some(call) if (1..=call.called.generated as i32).contains(&number) => {
-                format!("GEN0X{}X{number}", call.serial)
+                format!("{GENERATED}{}X{number}", call.serial)
             }
             Some(call) => return Err(format!("`{}` generates no symbol {number}", call.name)),
         };

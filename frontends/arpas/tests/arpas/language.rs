@@ -83,3 +83,12 @@ fn files_share_external_symbols() {
     assert!(link(&files, &at("1001B")).unwrap().diagnostics[1][0].message.contains("already in use"));
     assert!(link(&files, &at("40000B")).unwrap_err().contains("past address"));
 }
+
+#[test]
+fn two_files_cannot_have_one_external_symbol() {
+    let ways = ["$X NOP", "$X EQU 1", "X EXT 1", "X EXT", "X NOP\nX EXT"];
+    for files in ways.into_iter().flat_map(|first| ways.map(|second| [first, second])) {
+        let diagnostics = link(&files, &Options::default()).unwrap().diagnostics;
+        assert!(diagnostics[1].iter().any(|error| error.message.contains("in two files")), "{files:?}");
+    }
+}
