@@ -5,7 +5,7 @@ use coreloom_source::with_stack;
 use crate::constants::Constant;
 use crate::report::{Problem, Result};
 use crate::symbols::Symbols;
-use crate::text::{self, Cursor, MAX_NESTING};
+use crate::text::{self, Cursor, deeper};
 use crate::values::{Expression, Here, Operator, Term};
 
 /// The most steps in an expression. One that refers forward is evaluated again for each such term.
@@ -69,10 +69,7 @@ impl<'a, 'b> Parser<'a, 'b> {
 
     /// Every cycle of the recursion passes through here.
     pub fn expression(&mut self) -> Result<Expression> {
-        if self.depth == MAX_NESTING {
-            return Err(format!("an expression is nested more than {MAX_NESTING} deep").into());
-        }
-        self.depth += 1;
+        self.depth = deeper(self.depth)?;
         let sum = with_stack(|| self.chain([("+", Operator::Add), ("-", Operator::Subtract)], Self::product));
         self.depth -= 1;
         sum
@@ -126,7 +123,7 @@ impl<'a, 'b> Parser<'a, 'b> {
 
     /// `S'` and `I'`.
     fn scaling(&mut self, letter: u8) -> Result<Expression> {
-        let name = text::name(self.cursor.name().unwrap_or_default())?;
+        let name = self.cursor.expect_name()?;
         let unknown =
             || Problem::new(format!("`{name}` must be defined before its scaling is asked for")).at(&name);
         let attributes = self.symbols.attributes(&name).ok_or_else(unknown)?;

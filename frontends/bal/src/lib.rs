@@ -85,7 +85,7 @@ pub fn assemble(source: &Arc<Source>, library: Library<'_>, is_listed: bool) -> 
 fn programs(cards: &[Rc<Card>]) -> Vec<&[Rc<Card>]> {
     let (mut programs, mut start, mut has_section) = (Vec::new(), 0, true);
     for (index, card) in macros::outermost(cards) {
-        has_section |= ["START", "CSECT"].contains(&card.operation.as_str());
+        has_section |= layout::is_control_section(&card.operation);
         if card.operation == "END" && has_section {
             programs.push(&cards[start..=index]);
             (start, has_section) = (index + 1, false);

@@ -142,3 +142,16 @@ impl<'a> Session<'a> {
         result
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn work_is_limited_in_proportion_to_the_source() {
+        let mut session = Session::new(&|_, _| Ok(None));
+        session.read(&Source::new("a.bal", " END\n"));
+        assert!(session.budget.spend(MAX_WORK + 5 * MAX_WORK_PER_BYTE).is_ok() && !session.is_stopped());
+        assert!(session.budget.spend(1).is_err() && session.is_stopped());
+    }
+}

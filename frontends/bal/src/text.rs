@@ -10,10 +10,18 @@ use crate::report::{Problem, Result};
 const MAX_NAME: usize = 63;
 
 /// The deepest that the terms of an expression may nest, which bounds the parsers' recursion.
-pub const MAX_NESTING: usize = 100;
+const MAX_NESTING: usize = 100;
 
 /// The letters that refer to a symbol's attributes.
 const ATTRIBUTES: &[u8] = b"LTKNISDO";
+
+/// The depth of an expression inside one of this depth.
+pub fn deeper(depth: usize) -> Result<usize> {
+    if depth == MAX_NESTING {
+        return Err(format!("an expression is nested more than {MAX_NESTING} deep").into());
+    }
+    Ok(depth + 1)
+}
 
 pub fn starts_name(byte: u8) -> bool {
     byte.is_ascii_alphabetic() || b"_@#$".contains(&byte)
@@ -241,6 +249,16 @@ impl<'a> Cursor<'a> {
     /// The name that comes next, as it is written.
     pub fn name(&mut self) -> Option<&'a str> {
         self.peek().is_some_and(starts_name).then(|| self.take_while(continues_name))
+    }
+
+    /// The name that must come next, in upper case.
+    pub fn expect_name(&mut self) -> Result<String> {
+        name(self.name().unwrap_or_default())
+    }
+
+    /// Passes a sign if one comes next, and says whether it is a minus.
+    pub fn minus(&mut self) -> bool {
+        !self.eat("+") && self.eat("-")
     }
 
     /// The letter of the attribute reference that comes next, which is passed with its quote.

@@ -166,7 +166,7 @@ impl Constant {
             'S' => parser.operand().map(Nominal::Based),
             'Q' => parser.expression().map(Some).map(Nominal::Offset),
             'V' => {
-                let name = text::name(parser.cursor.name().unwrap_or_default())?;
+                let name = parser.cursor.expect_name()?;
                 Ok(Nominal::Address(parser.symbols.external(&name)))
             }
             _ => parser.expression().map(Nominal::Address),
@@ -282,7 +282,7 @@ fn factor(parser: &mut Parser<'_, '_>) -> Result<Option<Expression>> {
 }
 
 fn modifier(parser: &mut Parser<'_, '_>) -> Result<Expression> {
-    let is_negative = !parser.cursor.eat("+") && parser.cursor.eat("-");
+    let is_negative = parser.cursor.minus();
     let value =
         factor(parser)?.ok_or_else(|| parser.cursor.expected("a number, or an expression in brackets"))?;
     Ok(if is_negative { Expression::from(0).join(Operator::Subtract, value) } else { value })

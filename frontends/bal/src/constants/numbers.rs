@@ -26,10 +26,6 @@ pub struct Decimal {
     exponent: i64,
 }
 
-fn is_negative(cursor: &mut Cursor<'_>) -> bool {
-    !cursor.eat("+") && cursor.eat("-")
-}
-
 impl Decimal {
     pub fn parse(written: &str, may_have_exponent: bool) -> Result<Self> {
         let wrong = || match written {
@@ -38,19 +34,22 @@ impl Decimal {
         };
         let compact = written.replace(' ', "");
         let mut cursor = Cursor::new(&compact);
-        let negative = is_negative(&mut cursor);
+        let is_negative = cursor.minus();
         let whole = cursor.take_while(|byte| byte.is_ascii_digit());
         let fraction = if cursor.eat(".") { cursor.take_while(|byte| byte.is_ascii_digit()) } else { "" };
         let mut exponent = -(fraction.len() as i64);
         if may_have_exponent && cursor.eat("E") {
-            let sign = if is_negative(&mut cursor) { -1 } else { 1 };
+            let sign = if cursor.minus() { -1 } else { 1 };
             exponent += sign * i64::from(cursor.decimal()?.ok_or_else(wrong)?);
         }
         let digits: Vec<u8> = whole.bytes().chain(fraction.bytes()).map(|digit| digit - b'0').collect();
-        if !cursor.is_done() || !(1..=MAX_DIGITS).contains(&digits.len()) {
+        if !cursor.is_done() || digits.is_empty() {
             return Err(wrong());
         }
-        Ok(Self { written: written.to_owned(), is_negative: negative, digits, exponent })
+        if digits.len() > MAX_DIGITS {
+            return Err(format!("a number has more than {MAX_DIGITS} digits").into());
+        }
+        Ok(Self { written: written.to_owned(), is_negative, digits, exponent })
     }
 
     /// The digits behind the point.

@@ -91,6 +91,11 @@ pub fn is_operation(name: &str) -> bool {
     OPERATIONS.contains_key(name)
 }
 
+/// Whether an operation begins or resumes a control section.
+pub fn is_control_section(name: &str) -> bool {
+    matches!(name, "START" | "CSECT" | "RSECT")
+}
+
 pub fn operations() -> impl Iterator<Item = &'static str> {
     OPERATIONS.keys().map(String::as_str)
 }
@@ -144,7 +149,9 @@ impl Layout {
             ("DC" | "DS" | "DXD", _) => {
                 Constant::parse(&mut self.parser(operands)).ok()?.attributes(&self.symbols.cells)
             }
-            ("START" | "CSECT" | "DSECT" | "COM", _) => Attributes::of('J', 1),
+            _ if is_control_section(operation) || matches!(operation, "DSECT" | "COM") => {
+                Attributes::of('J', 1)
+            }
             ("CCW", _) => Attributes::of('W', 8),
             (_, Some(_)) => Attributes::of('U', 1),
             (_, None) => Attributes::of('M', 1),

@@ -1,7 +1,7 @@
 //! The statements of conditional assembly, which make no code.
 
 use super::Expander;
-use super::evaluate::variable_name;
+use super::references::variable_name;
 use super::variables::Kind;
 use crate::cards::Card;
 use crate::report::{Origin, Problem, Result};

@@ -6,6 +6,7 @@
 mod conditional;
 mod definition;
 mod evaluate;
+mod references;
 mod variables;
 
 use std::borrow::Cow;

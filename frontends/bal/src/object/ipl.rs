@@ -9,10 +9,10 @@
 //! The two buffers lie behind the program. The last card of data holds the PSW to start with.
 
 use coreloom_s360::services::LOAD_ADDRESS;
-use coreloom_s360::{Instruction, Program, STORAGE_BYTES};
+use coreloom_s360::{CARD_BYTES, Instruction, Program, STORAGE_BYTES};
 
 use super::link::{LinkError, link};
-use super::{CARD, Module, SectionKind, number};
+use super::{Module, SectionKind, number};
 
 const READ: u8 = 0x02;
 const TRANSFER: u8 = 0x08;
@@ -59,7 +59,7 @@ pub fn link_ipl_deck(modules: &[Module]) -> Result<(Vec<u8>, Program), Vec<LinkE
         program = complete(modules, LOAD_ADDRESS)?;
     }
     let buffer = (program.origin + program.bytes.len() as u32).max(FIXED_LOCATIONS).next_multiple_of(8);
-    if buffer + 2 * CARD as u32 > STORAGE_BYTES {
+    if buffer + 2 * CARD_BYTES as u32 > STORAGE_BYTES {
         let (file, message) = (modules[0].file.clone(), "the program leaves no room for its loader".into());
         return Err(vec![LinkError { file, place: None, message, help: None }]);
     }
@@ -86,19 +86,20 @@ fn command(code: u8, address: u32, flags: u8, count: usize) -> [u8; DOUBLEWORD] 
 }
 
 fn fetch(buffer: u32) -> Vec<u8> {
-    [command(READ, buffer, CHAIN_COMMAND | SUPPRESS_LENGTH, CARD), command(TRANSFER, buffer, 0, 1)].concat()
+    [command(READ, buffer, CHAIN_COMMAND | SUPPRESS_LENGTH, CARD_BYTES), command(TRANSFER, buffer, 0, 1)]
+        .concat()
 }
 
 /// Storage is clear after an IPL, so a card of zeros is left out, unless card 1 was read there.
 fn punch(program: &Program, psw: [u8; DOUBLEWORD], buffer: u32) -> Vec<u8> {
-    let pieces = program.bytes.chunks(CARD).zip((program.origin..).step_by(CARD));
+    let pieces = program.bytes.chunks(CARD_BYTES).zip((program.origin..).step_by(CARD_BYTES));
     let needed =
         pieces.filter(|(bytes, address)| *address < FIXED_LOCATIONS || bytes.iter().any(|&byte| byte != 0));
     let data: Vec<(&[u8], u32)> = needed.chain([(&psw[..], 0)]).collect();
     let mut deck = Vec::new();
-    let mut add = |bytes: &[u8]| deck.extend(bytes.iter().chain(std::iter::repeat(&0)).take(CARD));
+    let mut add = |bytes: &[u8]| deck.extend(bytes.iter().chain(std::iter::repeat(&0)).take(CARD_BYTES));
     add(&[&psw[..], &fetch(buffer)].concat());
-    let mut groups = data.chunks(READS_PER_CARD).zip([CARD as u32, 0].into_iter().cycle()).peekable();
+    let mut groups = data.chunks(READS_PER_CARD).zip([CARD_BYTES as u32, 0].into_iter().cycle()).peekable();
     while let Some((group, other)) = groups.next() {
         let read = |&(bytes, address): &(&[u8], u32)| {
             command(READ, address, CHAIN_COMMAND | SUPPRESS_LENGTH, bytes.len())

@@ -110,13 +110,25 @@ impl<'a> Linker<'a> {
         }
     }
 
-    /// Gives the end.
+    /// Areas of one name are one, as long as the longest.
+    fn area_lengths(&self, kind: SectionKind) -> HashMap<&'a str, u32> {
+        let mut lengths = HashMap::new();
+        for (_, section, ..) in self.sections(kind) {
+            let length = lengths.entry(section.name.as_str()).or_default();
+            *length = section.length.max(*length);
+        }
+        lengths
+    }
+
+    /// Gives the end. A control section that presets a common area has room for all of that.
     fn place_code(&mut self, mut next: u64) -> u64 {
+        let commons = self.area_lengths(SectionKind::Common);
         for (module, section, outer, inner) in self.sections(SectionKind::Control) {
             next = next.next_multiple_of(8);
             self.starts[outer][inner] = next as u32;
             self.define(&section.name, next as u32, module, section);
-            next += u64::from(section.length);
+            let common = commons.get(section.name.as_str()).filter(|_| !section.name.is_empty());
+            next += u64::from(common.map_or(section.length, |&length| length.max(section.length)));
         }
         for (index, module) in self.modules.iter().enumerate() {
             for (name, &at) in &module.labels {
@@ -127,22 +139,17 @@ impl<'a> Linker<'a> {
         next
     }
 
-    /// Areas of one name are one, as long as the longest. A control section of a common area's name presets it.
+    /// Gives the end. A control section of a common area's name presets it.
     fn place_shared(&mut self, kind: SectionKind, mut next: u64) -> u64 {
-        let mut areas: HashMap<&str, (u32, Option<u32>)> = HashMap::new();
-        for (_, section, ..) in self.sections(kind) {
-            let (length, _) = areas.entry(&section.name).or_default();
-            *length = section.length.max(*length);
-        }
+        let (lengths, mut starts) = (self.area_lengths(kind), HashMap::new());
         for (module, section, outer, inner) in self.sections(kind) {
             let is_named = kind == SectionKind::Common && !section.name.is_empty();
             let preset =
                 self.names.get(section.name.as_str()).filter(|_| is_named).map(|&(address, _)| address);
-            let (length, start) = areas.entry(&section.name).or_default();
-            let start = *start.get_or_insert_with(|| {
+            let start = *starts.entry(&section.name).or_insert_with(|| {
                 preset.unwrap_or_else(|| {
                     let start = next.next_multiple_of(8);
-                    next = start + u64::from(*length);
+                    next = start + u64::from(lengths[section.name.as_str()]);
                     start as u32
                 })
             });

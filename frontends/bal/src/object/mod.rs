@@ -14,9 +14,6 @@ use std::sync::Arc;
 use coreloom_machine::{Source, Span};
 use coreloom_s360::{Line, Symbol, Using};
 
-/// The columns of a card.
-const CARD: usize = 80;
-
 /// Column 1 of every card of an object deck.
 const MARK: u8 = 0x02;
 

@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use coreloom_s360::STORAGE_BYTES;
 use coreloom_s360::ebcdic::{self, BLANK};
+use coreloom_s360::{CARD_BYTES, STORAGE_BYTES};
 
 use super::{
-    Address, CARD, DATA, DATA_BYTES, Entry, ITEM_BYTES, LABEL_CODE, MARK, Module, NAME_BYTES, Relocation,
+    Address, DATA, DATA_BYTES, Entry, ITEM_BYTES, LABEL_CODE, MARK, Module, NAME_BYTES, Relocation,
     RelocationKind, Section, SectionKind, Text, UNNAMED_CODE, number,
 };
 
@@ -22,7 +22,7 @@ pub fn is_deck(bytes: &[u8]) -> bool {
 /// # Errors
 /// What is wrong, with the number of the card.
 pub fn read_deck(file: &str, bytes: &[u8]) -> Result<Vec<Module>> {
-    let (cards, rest) = bytes.as_chunks::<CARD>();
+    let (cards, rest) = bytes.as_chunks::<CARD_BYTES>();
     if !cards.iter().any(|card| is_deck(card)) && !is_deck(rest) {
         return Err(
             "card 1: this is not an object deck, whose cards are in EBCDIC and start with X'02'".into()
@@ -46,7 +46,7 @@ pub fn read_deck(file: &str, bytes: &[u8]) -> Result<Vec<Module>> {
     }
     match open {
         _ if !rest.is_empty() => {
-            Err(format!("card {}: it has only {} of its {CARD} columns", cards.len() + 1, rest.len()))
+            Err(format!("card {}: it has only {} of its {CARD_BYTES} columns", cards.len() + 1, rest.len()))
         }
         Some(_) => Err(format!("card {}: the deck stops here, without an END card", cards.len())),
         None => Ok(modules),

@@ -8,10 +8,11 @@
 //!         02  END   entry           ID     or the entry's name
 //! ```
 
+use coreloom_s360::CARD_BYTES;
 use coreloom_s360::ebcdic::{self, BLANK};
 
 use super::{
-    Address, CARD, DATA, DATA_BYTES, Entry, ITEM_BYTES, LABEL_CODE, MARK, Module, NAME_BYTES, RelocationKind,
+    Address, DATA, DATA_BYTES, Entry, ITEM_BYTES, LABEL_CODE, MARK, Module, NAME_BYTES, RelocationKind,
     SectionKind, UNNAMED_CODE, put,
 };
 
@@ -65,7 +66,7 @@ fn item(name: &str, code: u8, address: u32) -> Result<[u8; ITEM_BYTES], String> 
 
 impl Punch<'_> {
     fn card(&mut self, kind: &str, address: Option<u32>, id: Option<u32>, data: &[u8]) {
-        let mut card = [BLANK; CARD];
+        let mut card = [BLANK; CARD_BYTES];
         card[0] = MARK;
         card[1..4].copy_from_slice(&ebcdic::encode_lossy(kind));
         let count = Some(data.len() as u32).filter(|_| kind != "END");
@@ -73,7 +74,7 @@ impl Punch<'_> {
             number.into_iter().for_each(|number| put(&mut card[columns.clone()], number));
         }
         card[DATA..DATA + data.len()].copy_from_slice(data);
-        let sequence = format!("{:08}", self.cards.len() / CARD + 1);
+        let sequence = format!("{:08}", self.cards.len() / CARD_BYTES + 1);
         card[DATA + DATA_BYTES..].copy_from_slice(&name_bytes(&sequence));
         self.cards.extend(card);
     }

@@ -62,6 +62,12 @@ fn modules_link_alike_from_source_from_decks_and_from_one_file() {
 }
 
 #[test]
+fn a_control_section_that_presets_a_common_area_has_room_for_it() {
+    let program = "C CSECT; DC X'01';NEXT CSECT; DC X'02'; END ,;USER CSECT; DC X'03';C COM; DS XL9; END";
+    crate::check(program, "0100000000000000 0000000000000000 0200000000000000 03");
+}
+
+#[test]
 fn decks_of_other_assemblers_are_read() {
     let deck = [
         card("SYM", ""),

@@ -2,7 +2,7 @@
 
 use coreloom_bal::{link, read_deck, write_deck, write_ipl_deck};
 
-use crate::{assembly, check, check_messages, messages};
+use crate::{assembly, check, check_messages, linked, messages, modules};
 
 /// A statement of any length, on continuation lines.
 fn continued(statement: &str) -> String {
@@ -45,6 +45,57 @@ fn nesting_is_limited() {
         &continued(&format!("&A SETA {}", nested(101))),
         &["1: an expression is nested more than 100"],
     );
+}
+
+#[test]
+fn an_expression_has_250_terms() {
+    let sum = |first: &str, terms: usize| continued(&format!(" DC AL1({first}{})", "+1".repeat(terms - 1)));
+    check(&sum("1", 250), "FA");
+    check(&sum("-1", 249), "F7");
+    for program in [sum("1", 251), sum("-1", 250)] {
+        check_messages(&program, &["1: an expression has more than 250 terms"]);
+    }
+}
+
+#[test]
+fn the_parts_of_a_constant_are_limited() {
+    let relocatable = |terms: usize| format!("A DC A(A{})", "+A".repeat(terms - 1));
+    check(&relocatable(16), "00000000");
+    check_messages(&relocatable(17), &["1: a value has more than 16 relocatable terms"]);
+    let bits = |operands: usize| continued(&format!(" DC {}", vec!["BL.1'1'"; operands].join(",")));
+    check(&bits(256), &"FF".repeat(32));
+    check_messages(&bits(257), &["1: more than 256 lengths in bits"]);
+    let number = |digits: usize| continued(&format!(" DC H'{:0>digits$}'", 7));
+    check(&number(400), "0007");
+    check_messages(&number(401), &["1: a number has more than 400 digits"]);
+}
+
+#[test]
+fn a_program_may_fill_the_storage() {
+    assert_eq!(linked(&modules(" DS 16777215X; DC X'7'"), 0).bytes.last(), Some(&7));
+    check_messages(" DS 16777216X; DC X'7'", &["2: this goes past the 16 MiB"]);
+    let halves =
+        |second: u32| link(&[modules(" DS 8388608X"), modules(&format!(" DS {second}X"))].concat(), 0);
+    assert_eq!(halves(8 << 20).unwrap().program.bytes.len(), 16 << 20);
+    assert!(halves((8 << 20) + 1).unwrap_err().message.contains("16 MiB"));
+}
+
+#[test]
+fn an_assembly_generates_64_mib_or_150_000_statements() {
+    const STOPPED: &str = "the assembly has generated more than 64 MiB";
+    let is_stopped = |program: String| match &messages(&assembly(&program))[..] {
+        [] => false,
+        [message] if message.contains(STOPPED) => true,
+        others => panic!("{others:?}"),
+    };
+    let bytes = |mebibytes: usize| {
+        format!("{} DC {}XL1048576'0'", " DC 15XL1048576'0'; ORG 0;".repeat(4), mebibytes - 60)
+    };
+    assert!(!is_stopped(bytes(64)) && is_stopped(bytes(65)));
+    let statements = |count: usize| {
+        format!(" MACRO; M;{} MEND;.A M;&I SETA &I+100; AIF (&I LT {count}).A", " LR 1,2;".repeat(100))
+    };
+    assert!(!is_stopped(statements(150_000)) && is_stopped(statements(200_000)));
 }
 
 #[test]

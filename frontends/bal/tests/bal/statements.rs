@@ -62,6 +62,14 @@ fn the_nearest_and_then_the_highest_register_is_the_base() {
 }
 
 #[test]
+fn any_control_section_begins_a_further_program_and_has_type_j() {
+    for operation in ["START", "CSECT", "RSECT"] {
+        check(&format!("A CSECT; DC X'1'; END ,;B {operation}; DC X'2'; END"), "0100000000000000 02");
+        check(&format!("&T SETC T'B;B {operation}; DC C'&T'"), "D1");
+    }
+}
+
+#[test]
 fn sections_are_resumed_and_start_on_doublewords() {
     check(
         "A CSECT; DC X'1';B CSECT; DC X'2';A CSECT; DC X'3';C COM; DS X",
