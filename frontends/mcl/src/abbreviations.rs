@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::Bound;
 
-use crate::syntax::quoted;
+use crate::syntax::{doubled, quoted};
 
 /// The most replacements in one piece, past which an abbreviation is taken to refer to itself.
 const MAX_REPLACEMENTS: usize = 1000;
@@ -83,7 +83,6 @@ impl Abbreviations {
 /// The lines of its file and of `.list`.
 impl fmt::Display for Abbreviations {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let doubled = |text: &str| text.replace('"', "\"\"");
         self.0.iter().try_for_each(|(pattern, replacement)| {
             writeln!(formatter, "\"{}\" ::= \"{}\"", doubled(pattern), doubled(replacement))
         })

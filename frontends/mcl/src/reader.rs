@@ -10,6 +10,7 @@ use coreloom_machine::{Source, Span};
 use coreloom_source::lookalikes::{Quoting, is_blank, plain};
 
 use crate::abbreviations::Abbreviations;
+use crate::syntax::{doubled, name_at};
 
 /// Expanded text, and the typed text that it came from.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -31,6 +32,16 @@ pub enum Reading {
     End,
 }
 
+/// The command so far.
+#[derive(Clone, Default)]
+struct Gathered {
+    pieces: Vec<Piece>,
+    /// How many of its brackets are open.
+    open: isize,
+    /// Whether the abbreviations of one of its pieces do not end.
+    is_endless: bool,
+}
+
 #[derive(Clone)]
 pub struct Reader {
     /// For typed input it has no text, since that is not kept.
@@ -47,8 +58,7 @@ pub struct Reader {
     quoting: Quoting,
     /// What an abbreviation gave beyond its first piece.
     expanded: VecDeque<Piece>,
-    /// The command so far, how many of its brackets are open, and whether it is endless.
-    gathered: (Vec<Piece>, isize, bool),
+    gathered: Gathered,
     /// Where the latest command starts.
     pub command_line: u32,
 }
@@ -93,7 +103,7 @@ fn straightened(piece: &str) -> String {
 /// The word after the period, if a text starts as a command of the language's own.
 pub fn keyword(text: &str) -> Option<&str> {
     let rest = text.trim_start_matches(is_blank).strip_prefix('.')?;
-    Some(crate::syntax::name_at(rest)).filter(|name| !name.is_empty())
+    Some(name_at(rest)).filter(|name| !name.is_empty())
 }
 
 /// Replaces each `&k`. Inside quotes an argument's own quotes are doubled.
@@ -105,7 +115,7 @@ fn substitute(piece: &str, arguments: &[String]) -> String {
         let rest = part.trim_start_matches(|character: char| character.is_ascii_digit());
         let number = &part[..part.len() - rest.len()];
         match number.parse::<usize>().ok().and_then(|number| arguments.get(number.checked_sub(1)?)) {
-            Some(argument) if quotes % 2 == 1 => text += &argument.replace('"', "\"\""),
+            Some(argument) if quotes % 2 == 1 => text += &doubled(argument),
             Some(argument) => text += argument,
             None if number.is_empty() => text.push('&'),
             None => {}
@@ -160,15 +170,9 @@ impl Reader {
     }
 
     pub fn bytes(&self) -> usize {
-        self.text.len()
-            + self.held.len()
-            + self
-                .gathered
-                .0
-                .iter()
-                .chain(&self.expanded)
-                .map(|piece| piece.text.len() + size_of::<Piece>())
-                .sum::<usize>()
+        let pieces = self.gathered.pieces.iter().chain(&self.expanded);
+        let piece_bytes: usize = pieces.map(|piece| piece.text.len() + size_of::<Piece>()).sum();
+        self.text.len() + self.held.len() + piece_bytes
     }
 
     pub fn next(&mut self, abbreviations: Option<&Abbreviations>, arguments: &[String]) -> Reading {
@@ -177,7 +181,7 @@ impl Reader {
                 if self.expand(abbreviations, arguments) {
                     continue;
                 }
-                return match self.gathered.0.is_empty() {
+                return match self.gathered.pieces.is_empty() {
                     is_new if !self.is_complete => {
                         Reading::Hungry { is_continued: !is_new || self.offset < self.text.len() }
                     }
@@ -185,7 +189,7 @@ impl Reader {
                     false => self.finish(),
                 };
             };
-            let (pieces, open, is_endless) = &mut self.gathered;
+            let Gathered { pieces, open, is_endless } = &mut self.gathered;
             if piece.text.trim_matches([' ', '\t']).is_empty() && pieces.is_empty() && !*is_endless {
                 continue;
             }
@@ -200,7 +204,7 @@ impl Reader {
     }
 
     fn finish(&mut self) -> Reading {
-        let (pieces, _, is_endless) = std::mem::take(&mut self.gathered);
+        let Gathered { pieces, is_endless, .. } = std::mem::take(&mut self.gathered);
         self.command_line = pieces.first().map_or(self.line, |piece| piece.line);
         if is_endless { Reading::Endless } else { Reading::Command(pieces) }
     }
@@ -220,7 +224,7 @@ impl Reader {
         };
         let abbreviations = abbreviations.filter(|_| !matches!(keyword(typed), Some("define" | "delete")));
         let expanded = abbreviations.map_or_else(|| Some(typed.to_owned()), |table| table.expand(typed));
-        self.gathered.2 |= expanded.is_none();
+        self.gathered.is_endless |= expanded.is_none();
         let mut pieces = expanded.as_deref().unwrap_or(typed);
         loop {
             let (piece, end) = isolate(pieces);

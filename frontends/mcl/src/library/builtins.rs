@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use coreloom_engine::{Context, Heap, Value};
 
-use super::conditions::signal;
+use super::conditions::{Failure, signal};
 use super::values::{Number, new_string, number, printed, string};
 use super::{Library, Result};
 use crate::decimal::Undefined;
@@ -76,7 +76,7 @@ impl Library {
     }
 }
 
-pub fn wrong_count(name: &str, wanted: &str, given: usize) -> super::conditions::Failure {
+pub fn wrong_count(name: &str, wanted: &str, given: usize) -> Failure {
     signal("argument_error", format!("`{name}` is given {given} arguments, but takes {wanted}"))
 }
 

@@ -7,6 +7,7 @@
 mod builtins;
 mod calls;
 mod conditions;
+mod conversions;
 mod foreign;
 mod glue;
 mod invocations;

@@ -10,7 +10,7 @@ use super::builtins::BUILTINS;
 use super::{Library, values};
 use crate::compiler::compile_inspection;
 use crate::protocol::COMMAND_WORDS;
-use crate::syntax::name_at;
+use crate::syntax::{doubled, name_at};
 
 /// The command words, the built-ins of the table, and `cp`.
 static KEYWORDS: [&str; COMMAND_WORDS.len() + BUILTINS.len() + 1] = {
@@ -32,7 +32,7 @@ impl Presenter for Library {
 
     fn show(&self, inspector: Inspector<'_>, value: Value, _: &str) -> Option<String> {
         let text = values::printed(inspector.heap(), value).ok()?;
-        Some(if value.is_text() { format!("\"{}\"", text.replace('"', "\"\"")) } else { text })
+        Some(if value.is_text() { format!("\"{}\"", doubled(&text)) } else { text })
     }
 
     fn type_of(&self, heap: &Heap, value: Value) -> String {

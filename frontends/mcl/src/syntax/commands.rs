@@ -1,7 +1,7 @@
 //! Commands and groups.
 
 use super::ast::{Action, Command, Expression};
-use super::{Parser, Result, name_at};
+use super::{Parser, Result, is_constant, name_at};
 use crate::protocol::{COMMAND_WORDS, Service};
 use crate::reader::{Piece, keyword};
 
@@ -61,7 +61,7 @@ impl Parser<'_> {
 
     fn variable_before(&mut self, symbol: &str) -> Result<String> {
         match self.name()? {
-            constant @ ("true" | "false" | "null") => {
+            constant if is_constant(constant) => {
                 Err(self.error(format!("`{constant}` is a constant, not a variable")))
             }
             name => self.expect(symbol).map(|()| name.to_owned()),
@@ -97,7 +97,7 @@ impl Parser<'_> {
                 .strip_prefix('.')
                 .filter(|name| !name.is_empty() && name_at(name) == *name);
             words.push(match variable {
-                Some(constant @ ("true" | "false" | "null")) => Expression::Constant(constant.into()),
+                Some(constant) if is_constant(constant) => Expression::Constant(constant.into()),
                 Some(name) => Expression::Name(name.into()),
                 None => Expression::Text(word),
             });

@@ -3,7 +3,7 @@
 use coreloom_source::lookalikes::{plain_text, strip_symbol};
 
 use super::ast::Expression;
-use super::{Parser, Result, name_at, number_at};
+use super::{Parser, Result, is_constant, name_at, number_at};
 
 /// Each infix operator and how tightly it binds, longer spellings first. `**` binds as a prefix does.
 #[rustfmt::skip]
@@ -69,7 +69,7 @@ impl Parser<'_> {
             "" if number.is_empty() => return Err(self.expected("an expression")),
             "" => Expression::Constant(plain_text(self.take(number.len())).into()),
             _ if !entry.is_empty() => Expression::Text(self.take(name.len() + 1 + entry.len()).into()),
-            "true" | "false" | "null" => Expression::Constant(self.take(name.len()).into()),
+            _ if is_constant(name) => Expression::Constant(self.take(name.len()).into()),
             _ => Expression::Name(self.take(name.len()).into()),
         })
     }

@@ -26,7 +26,7 @@ type Result<T> = std::result::Result<T, SyntaxError>;
 
 /// Parses one command, which has at least one piece.
 pub fn parse(pieces: &[Piece]) -> Result<Command> {
-    let mut parser = Parser { pieces, index: 0, rest: &pieces[0].text, depth: 0, groups: 0 };
+    let mut parser = Parser::new(pieces);
     let command = parser.command()?;
     if !parser.at_end() {
         return Err(parser.expected("the end of the command"));
@@ -39,8 +39,7 @@ pub fn parse(pieces: &[Piece]) -> Result<Command> {
 
 /// Parses an expression alone.
 pub fn parse_expression(piece: &Piece) -> Result<ast::Expression> {
-    let mut parser =
-        Parser { pieces: std::slice::from_ref(piece), index: 0, rest: &piece.text, depth: 0, groups: 0 };
+    let mut parser = Parser::new(std::slice::from_ref(piece));
     let expression = parser.expression()?;
     if parser.at_end() { Ok(expression) } else { Err(parser.expected("an operator")) }
 }
@@ -87,6 +86,16 @@ pub fn quoted(text: &str) -> Option<(String, &str)> {
     }
 }
 
+/// A string as it is written between quotes.
+pub fn doubled(text: &str) -> String {
+    text.replace('"', "\"\"")
+}
+
+/// Whether a name is that of a constant, and so of no variable.
+fn is_constant(name: &str) -> bool {
+    matches!(name, "true" | "false" | "null")
+}
+
 struct Parser<'a> {
     pieces: &'a [Piece],
     index: usize,
@@ -98,6 +107,10 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
+    fn new(pieces: &'a [Piece]) -> Self {
+        Self { pieces, index: 0, rest: &pieces[0].text, depth: 0, groups: 0 }
+    }
+
     fn skip_blanks(&mut self) -> &'a str {
         self.rest = self.rest.trim_start_matches([' ', '\t']);
         self.rest
