@@ -23,7 +23,7 @@ mod system;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    system::within_limits(failure::Status::Limit as u8, || {
+    system::within_limits(|| {
         let outcome = arguments::parse(std::env::args_os().skip(1).collect()).execute();
         ExitCode::from(outcome.unwrap_or_else(|failure| failure.report()))
     })

@@ -3,8 +3,11 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use rustix::io::Errno;
 use rustix::process::{Resource, getrlimit};
 use signal_hook::consts::{SIGABRT, SIGXFSZ};
+
+use crate::failure::{Failure, Status};
 
 /// Address space for the command's own code, stack and buffers.
 const OWN_BYTES: u64 = 32 << 20;
@@ -27,9 +30,11 @@ pub fn affordable_memory() -> Option<usize> {
     usize::try_from((space.saturating_sub(OWN_BYTES).max(space / 4) / SPACE_PER_BYTE) & WHOLE_KIBIBYTES).ok()
 }
 
-/// Does the command's `work`, in which a write past the largest file fails as on a full disk. An
-/// allocation that fails outside a machine, where Rust says so and aborts, ends the process with `status`.
-pub fn within_limits<T>(status: u8, work: impl FnOnce() -> T) -> T {
+/// Does the command's `work`, in which a write past the largest file fails as on a full disk.
+///
+/// Memory that runs out outside a machine ends the process with the status of a limit. If it was for
+/// the heap, Rust says so and aborts, and safe code cannot put other words in place of its own.
+pub fn within_limits<T>(work: impl FnOnce() -> T) -> T {
     // If a signal cannot be caught, it ends the process as usual.
     if getrlimit(Resource::Fsize).current.is_some() {
         let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
@@ -38,7 +43,20 @@ pub fn within_limits<T>(status: u8, work: impl FnOnce() -> T) -> T {
         return work();
     }
     let always = Arc::new(AtomicBool::new(true));
-    let _ = signal_hook::flag::register_conditional_shutdown(SIGABRT, status.into(), always);
+    let _ = signal_hook::flag::register_conditional_shutdown(SIGABRT, Status::Limit as i32, always);
+    refuse_when_no_stack_is_left();
     // The process's own stack takes its space as it grows, and there might be none left.
     stacker::grow(STACK_BYTES, work)
+}
+
+/// `stacker` panics if it cannot map a stack, and quotes the system's error.
+fn refuse_when_no_stack_is_left() {
+    let (usual, no_memory) = (std::panic::take_hook(), std::io::Error::from(Errno::NOMEM).to_string());
+    let refusal = Failure::new(Status::Limit, "stopped for needing more memory than `ulimit` leaves it");
+    std::panic::set_hook(Box::new(move |panic| {
+        if panic.payload_as_str().is_some_and(|message| message.contains(&no_memory)) {
+            std::process::exit(refusal.report().into());
+        }
+        usual(panic);
+    }));
 }

@@ -5,9 +5,15 @@ use crate::support::Folder;
 /// A language, a limit, a program that goes so far, and words of the refusal.
 type Boundary = (&'static str, usize, fn(usize) -> String, &'static str);
 
-const BOUNDARIES: [Boundary; 19] = [
+const BOUNDARIES: [Boundary; 22] = [
     ("cpl", 255, |count| format!("let A be real {count} array"), "255"),
     ("cpl", 10_000, |digits| format!("Printd[1, 1, {digits}]"), "Printd"),
+    (
+        "cpl",
+        (1 << 24) - 1,
+        |words| format!("let z = 0\nfor i = 1 to {words} do z := Join[0, 0]"),
+        "list words",
+    ),
     ("lcc", 2_500, |depth| nested("X := ", depth - 3), "NESTED TOO DEEPLY"),
     ("lcc", 16 << 20, |bytes| format!("X := 1 #{}", "x".repeat(bytes - 8)), "TOO LONG"),
     ("lcc", 1_000_000, |count| format!("LINE {count}"), "TOO MANY LINES"),
@@ -42,6 +48,14 @@ const BOUNDARIES: [Boundary; 19] = [
         "32 deep",
     ),
     ("arpas", 1_000_000, |count| format!(" BRS 10{}", "\nN EQU 1".repeat(count - 2)), "1000000 statements"),
+    (
+        "arpas",
+        16 << 10,
+        |bytes| format!("M MACRO D\n BRS D(1)\n ENDM\n M {}10", "0".repeat(bytes - " BRS 10".len())),
+        "16384 characters",
+    ),
+    // A turn takes 32 KiB, and the other statements take part of one.
+    ("arpas", 4095, |turns| format!(" RPT {turns}\n LIST {}\n ENDR\n BRS 10", "1".repeat(16_377)), "128 MiB"),
     ("arpas", 0o40000, |end| format!(" BRS 10\n BSS {}", end - 0o241), "past address 37777"),
     ("lcc", 1 << 52, |half| format!("ARRAY A[{0}:{0}]", 2 * half), "TOO LARGE"),
     (
@@ -109,6 +123,46 @@ fn members_are_copied_16_deep() {
     folder.run("a.bal").prints("");
     folder.write("a.bal", assembled(" COPY M1"));
     folder.run("a.bal").says(2, &["16"]);
+}
+
+/// 512 MiB would hold 67,108 calls' variables, but a call has a few more slots than its own.
+#[test]
+fn the_variables_of_all_calls_take_512_mib() {
+    let variables = "let v = n\n".repeat(1000);
+    let [within, past] = [66_000, 67_109].map(|depth| {
+        let function = format!("let rec f[n] = result of §\n{variables}result is n = 0 → 0, 1 + f[n - 1] §|");
+        Folder::with_program(&format!("{function}\nPrint[f[{depth}]]")).run("a.cpl")
+    });
+    within.prints("66000\n");
+    past.says(1, &["too many calls are active"]);
+}
+
+#[test]
+fn an_external_routine_takes_32_parameters() {
+    let folder = Folder::new();
+    folder.write("last.bal", "LAST CSECT\n L 2,31*4(,1)\n LD 0,0(,2)\n BR 14\n END");
+    let [at, past] = [32, 33].map(|count| {
+        let actuals: Vec<_> = (1..=count).map(|number| number.to_string()).collect();
+        folder.write("a.lcc", format!("EXTERNAL(@LAST); LAST({})", actuals.join(", ")));
+        folder.run("a.lcc --external last.bal")
+    });
+    at.prints("32\n");
+    past.says(1, &["AT MOST 32 ACTUAL PARAMETERS"]);
+}
+
+#[test]
+fn eight_characters_of_an_lcc_name_count() {
+    let folder = Folder::new();
+    folder.write("a.lcc", "ABCDEFGH := 1; ABCDEFGX := 2; ABCDEFGHI := ABCDEFGH + 2; ABCDEFGH; ABCDEFGX");
+    folder.run("a.lcc").prints("3\n2\n");
+}
+
+#[test]
+fn a_request_of_the_probe_holds_64_mib() {
+    let request = r#"{"initial":{"a":0,"b":0,"x":0,"p":8,"ov":0,"mode":"normal","mem":[]},"steps":0}"#;
+    let line = |bytes: usize| format!("{request}{}\n", " ".repeat(bytes - request.len()));
+    let ended = Folder::new().feed("probe sds940", line(64 << 20) + &line((64 << 20) + 1));
+    assert_eq!(ended.says(2, &["line 2: a request may hold at most 64 MiB"]).output.lines().count(), 1);
 }
 
 #[test]

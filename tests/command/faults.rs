@@ -113,9 +113,10 @@ fn a_limit_on_address_space_is_a_limit_on_memory() {
         assert!(ended.says(3, &["`ulimit`", &name]).output.starts_with("begun"));
     }
     folder.write("a.cpl", format!("Print[{}", "(".repeat(20_000)));
-    for kibibytes in (40_000..60_000).step_by(2_000) {
+    for kibibytes in (30_000..60_000).step_by(2_000) {
         let ended = Ended::of(folder.limited(&format!("-v {kibibytes}"), "a.cpl").spawn().unwrap());
-        assert!(ended.status.is_some(), "{kibibytes}: {ended:?}");
+        assert!(matches!(ended.status, Some(2 | 3)), "{kibibytes}: {ended:?}");
+        assert!(!ended.errors.contains("panicked"), "{kibibytes}: {ended:?}");
     }
     let endless = folder.limited("-v 150000", "--language cpl /dev/zero").spawn().unwrap();
     Ended::of(endless).says(2, &["out of memory"]);

@@ -3,7 +3,7 @@
 mod s360;
 mod sds940;
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, Write};
 
 use clap::{Args, ValueEnum};
 use serde::Deserialize;
@@ -13,7 +13,7 @@ use crate::failure::{Failure, Outcome, Status};
 use crate::messages;
 
 /// Twice a request that lists every byte of a System/360.
-const MAX_REQUEST_BYTES: u64 = 64 << 20;
+const MAX_REQUEST_BYTES: usize = 64 << 20;
 
 /// Run a bare processor from given states: a line of JSON in, a line out
 #[derive(Args)]
@@ -65,15 +65,24 @@ fn serve(mut answer: impl FnMut(&str) -> Result<String, String>) -> Outcome {
     for number in 1u64.. {
         let refusal =
             |problem: String| Failure::new(Status::Refused, format_args!("line {number}: {problem}"));
-        let mut line = String::new();
-        let read = input.by_ref().take(MAX_REQUEST_BYTES).read_line(&mut line);
-        if read.map_err(|error| refusal(messages::reason(&error).to_string()))? == 0 {
-            break;
-        }
+        let Some(line) = read_line(&mut input).map_err(refusal)? else { break };
         if !line.trim().is_empty() {
             let answer = answer(line.trim_end()).map_err(refusal)?;
             writeln!(output, "{answer}").map_err(|error| Failure::output(&error))?;
         }
     }
     Ok(0)
+}
+
+/// The next line, if there is one. Reading stops just past the limit, so an endless line is refused.
+fn read_line(input: impl BufRead) -> Result<Option<String>, String> {
+    let mut line = Vec::new();
+    let read = input.take(MAX_REQUEST_BYTES as u64 + 1).read_until(b'\n', &mut line);
+    if read.map_err(|error| messages::reason(&error))? == 0 {
+        return Ok(None);
+    }
+    if line.strip_suffix(b"\n").unwrap_or(&line).len() > MAX_REQUEST_BYTES {
+        return Err(format!("a request may hold at most {} MiB", MAX_REQUEST_BYTES >> 20));
+    }
+    String::from_utf8(line).map(Some).map_err(|_| "a request must be in UTF-8".into())
 }
