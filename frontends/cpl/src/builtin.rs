@@ -6,6 +6,7 @@
 //! unless a description says otherwise.
 
 use crate::types::Type;
+use crate::wording::{wrong_count, wrong_kind};
 
 /// The [`kind`](coreloom_bytecode::Function::kind) of a function.
 pub(crate) const FUNCTION_KIND: u8 = 0;
@@ -17,33 +18,9 @@ pub(crate) const FREESPACE: &str = "Freespace";
 /// The shared globals that hold the halves of the list words: vectors, subscripted by address.
 pub(crate) const HALVES: [&str; 2] = ["list heads", "list tails"];
 
-macro_rules! named {
-    ($(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $member:ident),+ $(,)? }) => {
-        $(#[$meta])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub(crate) enum $name { $($(#[$doc])* $member),+ }
-
-        impl $name {
-            /// In order of discriminant.
-            pub const ALL: &[Self] = &[$(Self::$member),+];
-
-            pub fn name(self) -> &'static str {
-                match self { $(Self::$member => stringify!($member)),+ }
-            }
-
-            pub fn from_name(name: &str) -> Option<Self> {
-                match name {
-                    $(stringify!($member) => Some(Self::$member),)+
-                    _ => None,
-                }
-            }
-        }
-    };
-}
-
-named! {
+coreloom_bytecode::imports! {
     /// A standard function or routine.
-    Builtin {
+    pub(crate) enum Builtin {
         Sqrt, Exp, Log, Sin, Cos, Tan, Arctan, Mod, Intpt, Rem,
         Index, Integer, Real, Double, Logical, LongLogical, Complex, Realpt, Imagpt,
         LShift, RShift, Rotate, Ones, Longones, Mask, Field, Bit,
@@ -53,9 +30,9 @@ named! {
     }
 }
 
-named! {
+coreloom_bytecode::imports! {
     /// A step of compiled code that no instruction does. A *type* is a [`Type::code`].
-    Service {
+    pub(crate) enum Service {
         /// `message --` Fails.
         Fail,
         /// `--` Ends the program.
@@ -108,6 +85,11 @@ named! {
 }
 
 impl Builtin {
+    /// The one that a module means by a name.
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::number_of(name).map(|number| Self::ALL[number as usize])
+    }
+
     /// The one that a program means by a name.
     pub fn spelt(name: &str) -> Option<Self> {
         match name {
@@ -181,49 +163,4 @@ impl Builtin {
             Newarray | Formarray | Write | Print | Printd => Type::Never,
         }
     }
-}
-
-/// "1 argument", "2 arguments".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// The failure of a call with the wrong number of arguments.
-pub(crate) fn wrong_count(name: &str, wanted: usize, given: usize) -> String {
-    format!("`{name}` takes {}, but is given {given}", counted(wanted, "argument"))
-}
-
-/// The failure of a function that is called as a routine, or the reverse (section 20.1).
-pub(crate) fn wrong_kind(name: &str, as_routine: bool) -> String {
-    if as_routine {
-        format!("`{name}` is a function, so a call of it is not a command")
-    } else {
-        format!("`{name}` is a routine, so a call of it has no value")
-    }
-}
-
-/// The failure of a transfer between types that have none (section 5.1).
-pub(crate) fn no_transfer(from: Type, to: Type) -> String {
-    format!("expected {}, found {}", to.with_article(), from.with_article())
-}
-
-/// The failure of an operator.
-pub(crate) fn wrong_operands(operator: &str, left: Type, right: Type) -> String {
-    format!("`{operator}` cannot be applied to {} and {}", left.with_article(), right.with_article())
-}
-
-/// The failure of an element with the wrong number of subscripts.
-pub(crate) fn wrong_subscripts(dimensions: usize, given: usize) -> String {
-    format!("the array takes {}, but is given {given}", counted(dimensions, "subscript"))
-}
-
-/// The failure of square brackets after something that takes none.
-pub(crate) fn not_applicable(found: Type, as_routine: bool) -> String {
-    let wanted = if as_routine { "a routine" } else { "a function or an array" };
-    format!("expected {wanted} before `[`, found {}", found.with_article())
-}
-
-/// The failure of a bit number (section 25.3).
-pub(crate) fn no_such_bit(width: u32) -> String {
-    format!("the bit number is outside the word, whose bits are 0 to {}", width - 1)
 }

@@ -10,6 +10,7 @@ mod library;
 mod number;
 mod syntax;
 mod types;
+mod wording;
 
 pub use compiler::{Compilation, compile};
 pub use library::{EXPORTER, conversation, runtime};

@@ -120,7 +120,7 @@ macro_rules! opcodes {
                 match self.opcode { $(Opcode::$name => $pops,)+ }
             }
 
-            /// How many values it leaves there.
+            /// How many values it leaves on the stack.
             #[inline]
             pub const fn pushes(self) -> usize {
                 match self.opcode { $(Opcode::$name => $pushes,)+ }

@@ -229,10 +229,3 @@ impl Deduction<'_> {
         }
     }
 }
-
-impl Operator {
-    /// Whether it works on Booleans and on bits.
-    pub fn is_logic(self) -> bool {
-        matches!(self, Self::And | Self::Or | Self::Equivalent | Self::NotEquivalent)
-    }
-}

@@ -4,9 +4,9 @@ use coreloom_engine::{Array, Bound, Context, Trap, Value};
 
 use super::values::{self, kind, mismatch, named_type, unset, whole};
 use super::{Result, lists, malformed};
-use crate::builtin::{counted, not_applicable, wrong_subscripts};
 use crate::number::Number;
 use crate::types::Type;
+use crate::wording::{counted, not_applicable, wrong_subscripts};
 
 pub fn element_type(array: &Array) -> Type {
     Type::from_code(array.kind().into())
@@ -49,7 +49,8 @@ fn initial(context: &mut Context<'_>, element: Type) -> Result<Value> {
     }
 }
 
-fn with_elements(
+/// An array of values that have the form of its `element` type, one for each place.
+pub fn with_elements(
     context: &mut Context<'_>,
     element: Type,
     bounds: &[Bound],

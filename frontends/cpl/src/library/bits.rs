@@ -5,8 +5,9 @@ use coreloom_engine::{Context, Trap, Value};
 
 use super::values::{data_type, tag, whole};
 use super::{Result, malformed};
-use crate::builtin::{Builtin, no_such_bit};
+use crate::builtin::Builtin;
 use crate::types::Type;
+use crate::wording::no_such_bit;
 
 /// A logical or a long logical.
 #[derive(Clone, Copy, Debug)]

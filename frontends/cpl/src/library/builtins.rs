@@ -9,9 +9,10 @@ use coreloom_engine::{Context, Outcome, Trap, Value};
 use super::fallback::{arithmetic, function};
 use super::values::{mismatch, tag, transfer_tagged, whole};
 use super::{Library, Result, bits, lists, malformed, output, references};
-use crate::builtin::{Builtin, counted};
+use crate::builtin::Builtin;
 use crate::number::Number;
 use crate::types::Type;
+use crate::wording::counted;
 
 impl Library {
     pub(super) fn call_builtin_value(

@@ -1,11 +1,8 @@
 //! CPL's functions and routines, as another language calls them.
 
-use coreloom_engine::{
-    Bound, Context, Datum, Exporter, FINISHED, Outcome, Parameter, Signature, Sort, Trap, Value,
-};
+use coreloom_engine::{Bound, Context, Datum, Exporter, Parameter, Signature, Sort, Value};
 
-use super::{Result, values};
-use crate::LANGUAGE;
+use super::{Result, arrays, exactly, malformed, values};
 use crate::description::Description;
 use crate::number::{Double, Number};
 use crate::types::Type;
@@ -30,14 +27,6 @@ const SORTS: [(Type, Sort); 12] = [
 
 fn sort_of(held: Type) -> Sort {
     SORTS.iter().find(|&&(known, _)| known == held).map_or(Sort::Other, |&(_, sort)| sort)
-}
-
-/// `finish` ends the run, unless that belongs to another language.
-pub fn finish(context: &Context<'_>) -> Result<Outcome> {
-    if context.inspect().calls().all(|call| call.info.module.module().language == LANGUAGE) {
-        return Ok(Outcome::Exit(0));
-    }
-    Err(Trap::Error { message: "the function met `finish`".into(), condition: Some(FINISHED) })
 }
 
 fn signature(text: &str) -> Option<Signature> {
@@ -84,22 +73,15 @@ fn value(context: &mut Context<'_>, to: Type, datum: &Datum) -> Result<Option<Va
 }
 
 fn argument(context: &mut Context<'_>, parameter: Parameter, data: &[Datum]) -> Result<Option<Value>> {
-    let &(held, _) = SORTS.iter().find(|&&(_, sort)| sort == parameter.sort).ok_or_else(super::malformed)?;
+    let &(held, _) = SORTS.iter().find(|&&(_, sort)| sort == parameter.sort).ok_or_else(malformed)?;
     let values = data.iter().map(|datum| value(context, held, datum)).collect::<Result<Option<Vec<_>>>>()?;
     let Some(values) = values else { return Ok(None) };
-    let heap = context.heap_mut();
     let passed = if parameter.is_vector {
-        let vector = heap.new_array(
-            values::kind(held),
-            &[Bound { low: 1, high: values.len() as i64 }],
-            Value::UNDEFINED,
-        )?;
-        heap.elements_mut(vector)?.ok_or_else(super::malformed)?.copy_from_slice(&values);
-        vector
+        arrays::with_elements(context, held, &[Bound { low: 1, high: values.len() as i64 }], &values)?
     } else {
-        super::exactly::<1>(&values)?[0]
+        exactly::<1>(&values)?[0]
     };
-    Ok(Some(if parameter.by_reference { heap.new_cell(passed) } else { passed }))
+    Ok(Some(if parameter.by_reference { context.heap_mut().new_cell(passed) } else { passed }))
 }
 
 fn datum(context: &Context<'_>, sort: Sort, value: Value) -> Option<Datum> {

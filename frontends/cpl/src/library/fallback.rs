@@ -8,9 +8,10 @@ use coreloom_engine::{Cause, Context, Fallback, Outcome, Trap, Value};
 use super::relations::{equal, inapplicable, order};
 use super::values::{self, as_number, from_number, mismatch, number, transfer, type_of, unset};
 use super::{Library, Result, arrays, bits, builtins, malformed, references};
-use crate::builtin::{ROUTINE_KIND, not_applicable, wrong_count, wrong_kind};
+use crate::builtin::ROUTINE_KIND;
 use crate::number::{Number, NumberError};
 use crate::types::Type;
+use crate::wording::{not_applicable, wrong_count, wrong_kind};
 
 type NumberResult = std::result::Result<Number, NumberError>;
 

@@ -48,8 +48,7 @@ impl Runtime for Library {
     }
 
     fn import(&self, name: &str) -> Option<u32> {
-        let service = || Service::from_name(name).map(|service| Builtin::ALL.len() as u32 + service as u32);
-        Builtin::from_name(name).map(|builtin| builtin as u32).or_else(service)
+        Builtin::number_of(name).or_else(|| Some(Builtin::ALL.len() as u32 + Service::number_of(name)?))
     }
 
     fn call(&mut self, context: &mut Context<'_>, import: u32, arguments: &[Value]) -> Result<Outcome> {

@@ -6,8 +6,8 @@ use coreloom_engine::{Context, Heap, Kind, Trap, Value};
 
 use super::Result;
 use super::values::{as_number, type_of, unset};
-use crate::builtin::wrong_operands;
 use crate::types::Type;
+use crate::wording::wrong_operands;
 
 /// The failure of an operator on two values.
 pub fn inapplicable(context: &Context<'_>, operator: &str, [left, right]: [Value; 2]) -> Trap {

@@ -1,10 +1,11 @@
 //! The imports that only the compiler calls. [`Service`] describes each.
 
-use coreloom_engine::{Context, Outcome, Trap, Value};
+use coreloom_engine::{Context, FINISHED, Outcome, Trap, Value};
 
 use super::fallback::zero_step;
 use super::values::{self, named_type, number, type_of};
 use super::{Library, Result, arrays, exactly, lists, malformed, output, references, relations};
+use crate::LANGUAGE;
 use crate::builtin::Service;
 use crate::number::Number;
 use crate::types::Type;
@@ -17,7 +18,7 @@ impl Library {
         arguments: &[Value],
     ) -> Result<Outcome> {
         match service {
-            Service::Finish => return super::exporter::finish(context),
+            Service::Finish => return finish(context),
             Service::Converse => return self.converse(context),
             Service::Defined => self.conversation.commit(exactly::<1>(arguments)?[0]),
             Service::Report => return Ok(self.conversation.report(context)),
@@ -76,6 +77,14 @@ fn evaluate(context: &mut Context<'_>, service: Service, arguments: &[Value]) ->
         (Service::NewWord, []) => lists::new_word(context),
         _ => Err(malformed()),
     }
+}
+
+/// `finish` ends the run, unless that belongs to another language.
+fn finish(context: &Context<'_>) -> Result<Outcome> {
+    if context.inspect().calls().all(|call| call.info.module.module().language == LANGUAGE) {
+        return Ok(Outcome::Exit(0));
+    }
+    Err(Trap::Error { message: "the function met `finish`".into(), condition: Some(FINISHED) })
 }
 
 /// The n of section 13.2.

@@ -14,9 +14,10 @@ use coreloom_engine::{Context, Heap, Kind, Trap, Value};
 
 use super::references::{self, Offer};
 use super::{Result, arrays, malformed};
-use crate::builtin::{Builtin, ROUTINE_KIND, no_transfer};
+use crate::builtin::{Builtin, ROUTINE_KIND};
 use crate::number::{Complex, Double, Number};
 use crate::types::Type;
+use crate::wording::no_transfer;
 
 /// The kind of the word that is a standard function.
 const BUILTIN: u16 = 0;

@@ -13,7 +13,7 @@ const DOUBLE_DIGITS: usize = 24;
 
 /// The most digits `Printd` may be asked for on either side of the point. It is
 /// more than any number has, and keeps a wrong argument from filling the memory.
-pub const MAX_PRINTD_DIGITS: i64 = 10_000;
+pub(super) const MAX_PRINTD_DIGITS: i64 = 10_000;
 
 /// Every real is written exactly by this many digits before and after the point.
 /// The first is always 0, to take a carry.

@@ -5,9 +5,10 @@ use coreloom_machine::Span;
 
 use super::Emitter;
 use super::values::holds;
-use crate::builtin::{Builtin, no_such_bit};
+use crate::builtin::Builtin;
 use crate::compiler::tree::*;
 use crate::types::Type;
+use crate::wording::no_such_bit;
 
 /// Where a field lies in its word.
 #[derive(Clone, Copy, Debug)]

@@ -8,12 +8,11 @@ use coreloom_machine::Span;
 use coreloom_source::Diagnostic;
 
 use super::{Emitter, Want, kind};
-use crate::builtin::{
-    FUNCTION_KIND, ROUTINE_KIND, not_applicable, wrong_count, wrong_kind, wrong_subscripts,
-};
+use crate::builtin::{FUNCTION_KIND, ROUTINE_KIND};
 use crate::compiler::effects::Effect;
 use crate::compiler::tree::*;
 use crate::types::Type;
+use crate::wording::{not_applicable, wrong_count, wrong_kind, wrong_subscripts};
 
 impl Emitter<'_> {
     /// Pushes the result of `E[…]`, which for a routine is undefined.

@@ -19,7 +19,7 @@ impl<'a> Emitter<'a> {
             CommandKind::Assign(pairs) => self.assign(pairs, *span),
             CommandKind::Call(call) => self.routine_call(*call),
             CommandKind::Show(expression) => self.show(*expression),
-            CommandKind::Section(items) => self.section(items, self.last_section == Some(id)),
+            CommandKind::Section(items) => self.section(id, items),
             CommandKind::Labelled(labels, inner) => {
                 labels.iter().for_each(|&label| self.place_label(label));
                 self.command(*inner);
@@ -55,15 +55,18 @@ impl<'a> Emitter<'a> {
         self.perform(Service::Show, 1);
     }
 
-    fn section(&mut self, items: &'a [Item], ends_program: bool) {
+    fn section(&mut self, id: CommandId, items: &'a [Item]) {
+        let (exported, ends_program) = (self.exporting_section == Some(id), self.last_section == Some(id));
         let (depth, names) = (self.code.depth(), self.revealed.len());
         let mut labelled = 0;
         for item in items {
             match item {
                 Item::Command(command) => self.command(*command),
-                Item::Definition(steps, block) if self.program[*block].labels.is_empty() => self.steps(steps),
+                Item::Definition(steps, block) if self.program[*block].labels.is_empty() => {
+                    self.definition(steps, exported)
+                }
                 Item::Definition(steps, block) => {
-                    self.open_block(*block, steps);
+                    self.open_block(*block, steps, exported);
                     labelled += 1;
                 }
             }

@@ -1,7 +1,5 @@
 //! Making variables and closures.
 
-use std::collections::HashSet;
-
 use coreloom_bytecode::Opcode;
 
 use super::{Emitter, Want};
@@ -12,8 +10,16 @@ use crate::description::Description;
 use crate::types::Type;
 
 impl Emitter<'_> {
-    pub(super) fn steps(&mut self, steps: &[Step]) {
+    /// Writes a definition of a section, whose functions may be `exported`.
+    pub(super) fn definition(&mut self, steps: &[Step], exported: bool) {
         let known = self.revealed.len();
+        self.steps(steps);
+        if exported {
+            (known..self.revealed.len()).for_each(|position| self.export(self.revealed[position]));
+        }
+    }
+
+    pub(super) fn steps(&mut self, steps: &[Step]) {
         for step in steps {
             match *step {
                 Step::Variable(binding, value) => {
@@ -33,25 +39,14 @@ impl Emitter<'_> {
                 Step::Hide(count) => self.hide_after(self.revealed.len() - count),
             }
         }
-        if self.outermost.contains(&steps.as_ptr()) {
-            (known..self.revealed.len()).for_each(|position| self.export(self.revealed[position]));
-        }
     }
 
-    /// The definitions of the program itself: inside its brackets, if it is one section.
-    pub(super) fn outermost_definitions(program: &Program) -> HashSet<*const Step> {
-        let items_of = |command: CommandId| match &program[command].kind {
-            CommandKind::Section(items) => items.as_slice(),
-            _ => &[],
-        };
-        let Body::Commands(body) = &program[MAIN].body else { return HashSet::new() };
-        let items = match items_of(body.command) {
-            &[Item::Command(only)] => items_of(only),
-            items => items,
-        };
-        let steps =
-            |item: &Item| if let Item::Definition(steps, _) = item { Some(steps.as_ptr()) } else { None };
-        items.iter().filter_map(steps).collect()
+    /// The section that has the definitions of the program itself: inside its brackets, if it is one section.
+    pub(super) fn outermost_section(&self, program: CommandId) -> CommandId {
+        match &self.program[program].kind {
+            CommandKind::Section(items) if let [Item::Command(only)] = items[..] => only,
+            _ => program,
+        }
     }
 
     /// Offers a function or routine to other languages, from the moment it is defined.

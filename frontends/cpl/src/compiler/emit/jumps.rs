@@ -84,9 +84,9 @@ impl<'a> Emitter<'a> {
     }
 
     /// Writes the definitions of a block that has labels.
-    pub(super) fn open_block(&mut self, block: BlockId, steps: &[Step]) {
+    pub(super) fn open_block(&mut self, block: BlockId, steps: &[Step], exported: bool) {
         if !self.program[self.domain].dispatched {
-            self.steps(steps);
+            self.definition(steps, exported);
             self.push_block(block);
             return;
         }
@@ -94,7 +94,7 @@ impl<'a> Emitter<'a> {
         self.add_way(self.program[block].labels.start, Way::Block(entry));
         self.number(NO_LABEL);
         self.code.place(entry);
-        self.steps(steps);
+        self.definition(steps, exported);
         let dispatcher = self.push_block(block);
         self.jump_if(number, Opcode::Equal, NO_LABEL, from_top);
         self.load(number);

@@ -72,7 +72,7 @@ pub fn emit(
         code: FunctionBuilder::new("", 0, 0),
         revealed: Vec::new(),
         published: 0,
-        outermost: Emitter::outermost_definitions(program),
+        exporting_section: None,
         last_section: None,
         breaks: Vec::new(),
         results: Vec::new(),
@@ -115,8 +115,8 @@ struct Emitter<'a> {
     revealed: Vec<BindingId>,
     /// How many names of a conversation's input have been defined.
     published: u32,
-    /// The definitions whose functions are exported, each by its first step.
-    outermost: std::collections::HashSet<*const Step>,
+    /// The section whose functions are exported.
+    exporting_section: Option<CommandId>,
     /// The section with which the program ends.
     last_section: Option<CommandId>,
     /// Where `break` goes, innermost last.
@@ -178,6 +178,7 @@ impl<'a> Emitter<'a> {
         if self.function == MAIN && self.uses_lists() {
             self.perform(Service::OpenLists, 0);
         }
+        self.exporting_section = (self.function == MAIN).then(|| self.outermost_section(body.command));
         self.last_section = self.final_section(body.command).filter(|_| self.function == MAIN);
         self.label_scope(body);
         if self.last_section.is_none() || self.code.is_reachable() {

@@ -5,11 +5,12 @@ use coreloom_machine::Span;
 use coreloom_source::{Diagnostic, with_stack};
 
 use super::{Emitter, Want};
-use crate::builtin::{Service, wrong_operands};
+use crate::builtin::Service;
 use crate::compiler::effects::Effect;
 use crate::compiler::tree::*;
 use crate::syntax::ast::Relation;
 use crate::types::Type;
+use crate::wording::wrong_operands;
 
 impl Emitter<'_> {
     pub(super) fn binary(&mut self, operator: Operator, left: ExprId, right: ExprId, span: Span) {

@@ -5,9 +5,10 @@ use coreloom_machine::Span;
 use coreloom_source::{Diagnostic, with_stack};
 
 use super::{Emitter, Exit, ResultExit};
-use crate::builtin::{Service, no_transfer};
+use crate::builtin::Service;
 use crate::compiler::tree::*;
 use crate::types::{Scalar, Type};
+use crate::wording::no_transfer;
 
 /// What is to become of a value. It is handed down to each arm of a conditional
 /// and each `result is`, so that these need no common form of their own.

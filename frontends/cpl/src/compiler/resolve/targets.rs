@@ -126,39 +126,3 @@ impl Resolver<'_> {
         });
     }
 }
-
-impl Program {
-    /// The part of an expression whose form keeps it from being a target, if any does.
-    pub fn obstacle(&self, expression: ExprId) -> Option<ExprId> {
-        if let ExprKind::Conditional { bracketed: false, .. } = self[expression].kind {
-            return Some(expression);
-        }
-        let is_variable = |candidate: ExprId| match self[candidate].kind {
-            ExprKind::Name(binding) => {
-                matches!(self[binding].kind, BindingKind::Variable(_) | BindingKind::Alias(_))
-            }
-            _ => false,
-        };
-        let (mut next, mut waiting) = (Some(expression), Vec::new());
-        while let Some(part) = next.take().or_else(|| waiting.pop()) {
-            match self[part].kind {
-                ExprKind::Apply(array, _) => {
-                    if let Some(other) = self.outcomes(array).find(|&outcome| !is_variable(outcome)) {
-                        return Some(other);
-                    }
-                }
-                ExprKind::Conditional { arms, .. } => waiting.extend(arms),
-                ExprKind::Library(builtin, ref arguments) if builtin.arity() == Some(arguments.len()) => {
-                    match builtin {
-                        Builtin::Field | Builtin::Bit => next = Some(arguments[0]),
-                        Builtin::Head | Builtin::Tail => {}
-                        _ => return Some(part),
-                    }
-                }
-                _ if is_variable(part) => {}
-                _ => return Some(part),
-            }
-        }
-        None
-    }
-}

@@ -7,11 +7,12 @@ use std::collections::HashMap;
 use coreloom_machine::Span;
 use coreloom_source::Diagnostic;
 
-use super::{Parse, Parser, counted};
+use super::{Parse, Parser};
 use crate::syntax::ast::{
     Definition, DefinitionKind, Function, Mode, Name, Parameter, Routine, Scalar, Type,
 };
 use crate::syntax::token::{Keyword, Kind};
+use crate::wording::counted;
 
 impl Parser<'_> {
     pub(super) fn definition(&mut self) -> Parse<Definition> {

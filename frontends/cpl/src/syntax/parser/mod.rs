@@ -21,6 +21,7 @@ use super::lexer::{Lexed, lex};
 use super::report::Report;
 use super::token::{Keyword, Kind, Token};
 use super::{Parsed, Symbol, Symbols};
+use crate::wording::counted;
 
 /// How deeply expressions, commands and definitions, counted together, may lie
 /// inside one another. It allows 1,000 levels of any construct, and keeps the
@@ -258,10 +259,6 @@ impl<'a> Parser<'a> {
         }
         Reported
     }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Most lists of a tree have one or two members. Room for four in each would be half of its memory.
