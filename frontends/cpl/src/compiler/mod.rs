@@ -18,6 +18,7 @@ mod tree;
 
 use std::sync::Arc;
 
+use bumpalo::Bump;
 use coreloom_bytecode::Module;
 use coreloom_machine::Source;
 use coreloom_source::Diagnostic;
@@ -37,12 +38,13 @@ pub struct Compilation {
 
 /// Compiles a whole program.
 pub fn compile(source: &Arc<Source>) -> Compilation {
-    let mut symbols = Symbols::default();
-    let mut parsed = parse_program(&source.text, &mut symbols);
+    let (mut symbols, arena) = (Symbols::default(), Bump::new());
+    let mut parsed = parse_program(&source.text, &mut symbols, &arena);
     let program = resolve::resolve(Unit::Program(&parsed.tree), source, &symbols, &mut parsed.diagnostics);
-    // Its memory is then used again for the code.
-    drop(parsed.tree);
-    finish(&program, source, &symbols, parsed.diagnostics)
+    let diagnostics = parsed.diagnostics;
+    // The tree need not be in memory beside the code.
+    drop(arena);
+    finish(&program, source, &symbols, diagnostics)
 }
 
 /// Compiles what has been parsed, and adds to the parser's diagnostics.

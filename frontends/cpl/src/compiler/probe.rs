@@ -1,5 +1,6 @@
 //! Compiling an expression or assignment against the variables of a stopped frame.
 
+use bumpalo::Bump;
 use coreloom_bytecode::Variable;
 use coreloom_engine::Compiled;
 use coreloom_machine::Source;
@@ -15,10 +16,10 @@ use crate::syntax::{Symbols, parse_expression};
 pub fn compile_probe(scope: &[&Variable], text: &str, target: Option<&str>) -> Result<Compiled, String> {
     let left = target.map_or_else(String::new, |target| format!("{target} := "));
     let source = Source::new("<expression>", format!("{left}{text}"));
-    let mut symbols = Symbols::default();
-    let target = target.map(|target| parse_expression(target, &mut symbols));
+    let (mut symbols, arena) = (Symbols::default(), Bump::new());
+    let target = target.map(|target| parse_expression(target, &mut symbols, &arena));
     // The blanks make its spans those of the whole source.
-    let value = parse_expression(&(" ".repeat(left.len()) + text), &mut symbols);
+    let value = parse_expression(&(" ".repeat(left.len()) + text), &mut symbols, &arena);
     target.iter().chain([&value]).try_for_each(|parsed| refusal(&parsed.diagnostics))?;
 
     let environment = Environment { names: scope.iter().filter_map(|it| meaning(it)).collect(), inputs: 0 };

@@ -8,6 +8,7 @@ use std::mem;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use bumpalo::Bump;
 use coreloom_bytecode::{
     FunctionBuilder, Module, ModuleBuilder, Opcode, Place, RealRange, RegionKind, Variable, Verified, verify,
 };
@@ -93,7 +94,7 @@ impl Conversation {
     fn listen(&mut self, context: &mut Context<'_>) -> Result<Outcome> {
         (self.begun, self.running) = (true, false);
         let prompt = if self.typed.is_empty() { PROMPT } else { CONTINUATION_PROMPT };
-        let mut symbols = Symbols::default();
+        let (mut symbols, arena) = (Symbols::default(), Bump::new());
         let entry = match context.host.read_line(Some(prompt)) {
             Ok(Input::Pending) => return Ok(Outcome::Wait),
             Ok(Input::Line(line)) => {
@@ -105,10 +106,10 @@ impl Conversation {
                 self.typed.push('\n');
                 let should_parse = self.unfinished.add_line(&self.typed[start..]);
                 context.charge(self.typed.len() - if should_parse { 0 } else { start });
-                if should_parse { parse_entry(&self.typed, &mut symbols) } else { Entry::Incomplete }
+                if should_parse { parse_entry(&self.typed, &mut symbols, &arena) } else { Entry::Incomplete }
             }
             Ok(Input::End) if self.typed.is_empty() => return Ok(Outcome::Exit(0)),
-            Ok(Input::End) => Entry::Program(parse_program(&self.typed, &mut symbols)),
+            Ok(Input::End) => Entry::Program(parse_program(&self.typed, &mut symbols, &arena)),
             // Asking again would fail again, for ever.
             Err(error) => {
                 context.host.write(Stream::Error, format!("error: {error}\n").as_bytes())?;
@@ -119,7 +120,7 @@ impl Conversation {
         Ok(Outcome::Value(Value::UNDEFINED))
     }
 
-    fn compile(&mut self, context: &mut Context<'_>, entry: Entry, symbols: &Symbols) -> Result<()> {
+    fn compile(&mut self, context: &mut Context<'_>, entry: Entry<'_>, symbols: &Symbols) -> Result<()> {
         if matches!(entry, Entry::Incomplete) {
             return Ok(());
         }

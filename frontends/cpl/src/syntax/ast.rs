@@ -3,15 +3,15 @@
 //! Whatever can be long without being nested (operators, labels, `where`
 //! clauses, `or test` arms, definitions in a row) is a flat list. The parser
 //! bounds the depth of the rest, but not to what a thread's stack holds: a pass
-//! that recurses must do so through [`with_stack`].
+//! that recurses must do so through [`with_stack`](coreloom_source::with_stack).
+//!
+//! A tree lives in an arena, for the time `'t`, and is freed all at once. Filling
+//! memory is much of the cost of a parse, so the large forms are behind references.
 //!
 //! The parser checks form alone. Scopes, duplicate names, what may be assigned
 //! to, and where `break`, `return` and `result is` may stand are left to the compiler.
 
-use std::mem;
-
 use coreloom_machine::Span;
-use coreloom_source::with_stack;
 
 use super::Symbol;
 
@@ -64,51 +64,44 @@ pub struct Type {
 }
 
 /// A whole program, or what stands between section brackets (sections 5.4, 6 and 29).
-#[derive(Debug)]
-pub struct Section {
+#[derive(Clone, Copy, Debug)]
+pub struct Section<'t> {
     /// In order. Each definition holds to the end of the section. Empty
     /// commands without a label are left out.
-    pub items: Vec<Item>,
+    pub items: &'t [Item<'t>],
     /// With the brackets.
     pub span: Span,
 }
 
 /// One member of a [`Section`].
-#[derive(Debug)]
-pub enum Item {
+#[derive(Clone, Copy, Debug)]
+pub enum Item<'t> {
     /// `let D`, or a routine without `let`.
-    Definition(Definition),
+    Definition(Definition<'t>),
     /// A command.
-    Command(Command),
+    Command(Command<'t>),
 }
 
 /// A definition. Section brackets around one leave no trace but the grouping.
-#[derive(Debug)]
-pub struct Definition {
-    /// Its form.
-    pub kind: DefinitionKind,
-}
-
-/// The forms of definition.
-#[derive(Debug)]
-pub enum DefinitionKind {
+#[derive(Clone, Copy, Debug)]
+pub enum Definition<'t> {
     /// `a, b be real` (section 5), with a type for each name.
-    Typed(Vec<(Name, Type)>),
+    Typed(&'t [(Name, Type)]),
     /// `a, b = 1, 2`, or the same with `≃` or `≡` (sections 7 and 23).
-    Initialised(Mode, Vec<(Name, Expr)>),
+    Initialised(Mode, &'t [(Name, Expr<'t>)]),
     /// `f[x] = E` or `f[x] ≡ E` (sections 18 and 19).
-    Function(Box<Function>),
+    Function(&'t Function<'t>),
     /// `routine R[x] ref x be C` (section 20).
-    Routine(Box<Routine>),
+    Routine(&'t Routine<'t>),
     /// `rec D` (section 24). `rec D where E` is `(rec D) where E`.
-    Rec(Box<Definition>),
+    Rec(&'t Definition<'t>),
     /// `D and D and …`: two or more, made at once (section 8).
-    And(Vec<Definition>),
+    And(&'t [Definition<'t>]),
     /// `D where D1 where D2 …`. The clauses are in written order; each is seen
     /// by all before it, so the last is evaluated first.
-    Where(Box<Definition>, Vec<Definition>),
+    Where(&'t Definition<'t>, &'t [Definition<'t>]),
     /// A faulty definition, already reported, and the names it seems to define.
-    Error(Vec<Name>),
+    Error(&'t [Name]),
 }
 
 /// How a name is tied to an expression (section 23).
@@ -123,27 +116,27 @@ pub enum Mode {
 }
 
 /// A function definition.
-#[derive(Debug)]
-pub struct Function {
+#[derive(Clone, Copy, Debug)]
+pub struct Function<'t> {
     /// Its name.
     pub name: Name,
     /// None is called by reference.
-    pub parameters: Vec<Parameter>,
+    pub parameters: &'t [Parameter],
     /// Defined by `=`, which copies the free variables, rather than by `≡` (section 19).
     pub frozen: bool,
     /// Its value.
-    pub body: Expr,
+    pub body: Expr<'t>,
 }
 
 /// A routine definition.
-#[derive(Debug)]
-pub struct Routine {
+#[derive(Clone, Copy, Debug)]
+pub struct Routine<'t> {
     /// Its name.
     pub name: Name,
     /// Its formal parameters.
-    pub parameters: Vec<Parameter>,
+    pub parameters: &'t [Parameter],
     /// What it does.
-    pub body: Command,
+    pub body: Command<'t>,
 }
 
 /// A formal parameter.
@@ -158,43 +151,43 @@ pub struct Parameter {
 }
 
 /// A command.
-#[derive(Debug)]
-pub struct Command {
+#[derive(Clone, Copy, Debug)]
+pub struct Command<'t> {
     /// Its form.
-    pub kind: CommandKind,
+    pub kind: CommandKind<'t>,
     /// All of it.
     pub span: Span,
 }
 
 /// The forms of command.
-#[derive(Debug)]
-pub enum CommandKind {
+#[derive(Clone, Copy, Debug)]
+pub enum CommandKind<'t> {
     /// Nothing, after a label.
     Empty,
     /// `a, b := E1, E2` (section 5.3), as pairs of target and value.
-    Assign(Vec<(Expr, Expr)>),
+    Assign(&'t [(Expr<'t>, Expr<'t>)]),
     /// `R[…]`; the expression is always an [`ExprKind::Apply`].
-    Call(Expr),
+    Call(&'t Expr<'t>),
     /// A compound command or block.
-    Section(Section),
+    Section(Section<'t>),
     /// `L1: L2: C` (section 10.1).
-    Labelled(Vec<Name>, Box<Command>),
+    Labelled(&'t [Name], &'t Command<'t>),
     /// `go to E` (section 12).
-    Goto(Expr),
+    Goto(&'t Expr<'t>),
     /// `if b then C` or `unless b then C` (section 10.3).
-    If(Condition, Box<Command>),
+    If(&'t Condition<'t>, &'t Command<'t>),
     /// `test b1 then C1 or test b2 then C2 or C3` (section 10.5): the arms, then the last command.
-    Test(Vec<(Expr, Command)>, Box<Command>),
+    Test(&'t [(Expr<'t>, Command<'t>)], &'t Command<'t>),
     /// `while b do C` or `until b do C` (section 13.1).
-    While(Condition, Box<Command>),
+    While(&'t Condition<'t>, &'t Command<'t>),
     /// `C repeat while b` or `C repeat until b` (section 13.1).
-    Repeat(Box<Command>, Condition),
+    Repeat(&'t Command<'t>, &'t Condition<'t>),
     /// `for v = … do C` (section 13.2).
-    For(Box<For>),
-    /// `C where D1 where D2 …`, with clauses as in [`DefinitionKind::Where`].
-    Where(Box<Command>, Vec<Definition>),
+    For(&'t For<'t>),
+    /// `C where D1 where D2 …`, with clauses as in [`Definition::Where`].
+    Where(&'t Command<'t>, &'t [Definition<'t>]),
     /// `result is E` (section 22).
-    ResultIs(Expr),
+    ResultIs(&'t Expr<'t>),
     /// `break` (section 13.6).
     Break,
     /// `return` (section 20.3).
@@ -206,54 +199,52 @@ pub enum CommandKind {
 }
 
 /// What decides whether a command is obeyed.
-#[derive(Debug)]
-pub struct Condition {
+#[derive(Clone, Copy, Debug)]
+pub struct Condition<'t> {
     /// The Boolean expression.
-    pub test: Expr,
+    pub test: Expr<'t>,
     /// The value that makes it so: true for `if` and `while`, false for `unless` and `until`.
     pub wanted: bool,
 }
 
 /// A `for` command.
-#[derive(Debug)]
-pub struct For {
+#[derive(Clone, Copy, Debug)]
+pub struct For<'t> {
     /// The controlled variable.
     pub variable: Name,
     /// `for ext`: the variable is an existing one.
     pub external: bool,
     /// The values it takes.
-    pub values: ForValues,
+    pub values: ForValues<'t>,
     /// The repeated command.
-    pub body: Command,
+    pub body: Command<'t>,
 }
 
 /// The control sequence of a `for` command (sections 13.2 to 13.4).
-#[derive(Debug)]
-pub enum ForValues {
+#[derive(Clone, Copy, Debug)]
+pub enum ForValues<'t> {
     /// `step first, increment, last`
-    Step(Expr, Expr, Expr),
+    Step(Expr<'t>, Expr<'t>, Expr<'t>),
     /// `first to last`
-    To(Expr, Expr),
+    To(Expr<'t>, Expr<'t>),
     /// `first, second, ..., last`
-    Progression(Expr, Expr, Expr),
+    Progression(Expr<'t>, Expr<'t>, Expr<'t>),
     /// `E1, E2, E3`: one or more.
-    List(Vec<Expr>),
+    List(&'t [Expr<'t>]),
 }
 
 /// An expression.
-#[derive(Debug)]
-pub struct Expr {
+#[derive(Clone, Copy, Debug)]
+pub struct Expr<'t> {
     /// Its form.
-    pub kind: ExprKind,
+    pub kind: ExprKind<'t>,
     /// All of it, with any round brackets.
     pub span: Span,
-    /// Whether it stands in round brackets of its own.
-    pub bracketed: bool,
 }
 
 /// The forms of expression.
-#[derive(Debug)]
-pub enum ExprKind {
+#[derive(Clone, Copy, Debug)]
+pub enum ExprKind<'t> {
     /// A name.
     Name(Name),
     /// A finite decimal constant (section 4.3), or what a prefixed sign makes.
@@ -268,52 +259,75 @@ pub enum ExprKind {
         long: bool,
     },
     /// A string constant, with its escapes replaced (section 26.1).
-    String(Box<str>),
+    String(&'t str),
     /// `E[E1, …]`: a call, or an element of an array.
-    Apply(Box<Expr>, Vec<Expr>),
+    Apply(&'t Application<'t>),
     /// Factors that group to the RIGHT (section 4.2): `a/b↑c` is `a/(b↑c)`.
     ///
     /// A prefixed sign is the factor `Number(±1)` and a [`ProductOperator::Sign`],
     /// except that a sign and a last factor that is a constant become one constant.
-    Product(Chain<ProductOperator>),
+    Product(&'t Chain<'t, ProductOperator>),
     /// Operators of one precedence that group to the left.
-    Binary(Chain<BinaryOperator>),
+    Binary(&'t Chain<'t, BinaryOperator>),
     /// `a < b ≤ c` (section 9.1): holds if every neighbouring pair is so related.
-    Relation(Chain<Relation>),
+    Relation(&'t Chain<'t, Relation>),
     /// `~E`
-    Not(Box<Expr>),
-    /// `b1 → E1, b2 → E2, E3` (section 11): pairs of condition and value, then the last value.
-    Conditional(Vec<(Expr, Expr)>, Box<Expr>),
-    /// `(E where D1 where D2 …)`, with clauses as in [`DefinitionKind::Where`].
-    Where(Box<Expr>, Vec<Definition>),
+    Not(&'t Expr<'t>),
+    /// `b1 → E1, b2 → E2, E3` (section 11).
+    Conditional {
+        /// Its conditions and values.
+        choice: &'t Conditional<'t>,
+        /// Whether it stands in round brackets of its own.
+        bracketed: bool,
+    },
+    /// `(E where D1 where D2 …)`, with clauses as in [`Definition::Where`].
+    Where(&'t (Expr<'t>, &'t [Definition<'t>])),
     /// `result of § … §|` (section 22).
-    ResultOf(Section),
+    ResultOf(&'t Section<'t>),
     /// A type. It is only ever a whole argument, meant for `Newarray` or `Formarray`.
     Type(Type),
     /// `(low, high)`. It too is only ever a whole argument (section 15).
-    Bounds(Box<Expr>, Box<Expr>),
+    Bounds(&'t Expr<'t>, &'t Expr<'t>),
     /// A faulty expression, already reported.
     Error,
 }
 
+/// What stands before square brackets, and in them.
+#[derive(Clone, Copy, Debug)]
+pub struct Application<'t> {
+    /// A function, routine or array.
+    pub applied: Expr<'t>,
+    /// Its arguments or subscripts.
+    pub arguments: &'t [Expr<'t>],
+}
+
+/// A conditional expression.
+#[derive(Clone, Copy, Debug)]
+pub struct Conditional<'t> {
+    /// Pairs of condition and value; never empty.
+    pub arms: &'t [(Expr<'t>, Expr<'t>)],
+    /// The value if no condition holds.
+    pub last: Expr<'t>,
+}
+
 /// Two or more operands with operators between them.
-#[derive(Debug)]
-pub struct Chain<Operator> {
+#[derive(Clone, Copy, Debug)]
+pub struct Chain<'t, Operator> {
     /// The leftmost operand.
-    pub first: Box<Expr>,
+    pub first: Expr<'t>,
     /// The others; never empty.
-    pub rest: Vec<Link<Operator>>,
+    pub rest: &'t [Link<'t, Operator>],
 }
 
 /// An operator, and the operand after it.
-#[derive(Debug)]
-pub struct Link<Operator> {
+#[derive(Clone, Copy, Debug)]
+pub struct Link<'t, Operator> {
     /// The operator.
     pub operator: Operator,
     /// Where it stands; for one that is not written, the operand's span.
     pub span: Span,
     /// The operand on its right.
-    pub operand: Expr,
+    pub operand: Expr<'t>,
 }
 
 /// The operators of an [`ExprKind::Product`].
@@ -369,30 +383,4 @@ pub enum Relation {
     MuchLess,
     /// `a >> b`, which is `b << a`.
     MuchGreater,
-}
-
-/// Dropping a tree recurses as deeply as any other pass.
-fn drop_deep<T>(place: &mut T, leaf: T) {
-    let tree = mem::replace(place, leaf);
-    with_stack(|| drop(tree));
-}
-
-impl Drop for Expr {
-    fn drop(&mut self) {
-        if !matches!(self.kind, ExprKind::Name(_) | ExprKind::Number(_)) {
-            drop_deep(&mut self.kind, ExprKind::Error);
-        }
-    }
-}
-
-impl Drop for Command {
-    fn drop(&mut self) {
-        drop_deep(&mut self.kind, CommandKind::Error);
-    }
-}
-
-impl Drop for Definition {
-    fn drop(&mut self) {
-        drop_deep(&mut self.kind, DefinitionKind::Error(Vec::new()));
-    }
 }

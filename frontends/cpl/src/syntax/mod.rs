@@ -13,6 +13,7 @@ mod tests;
 mod token;
 mod unfinished;
 
+use bumpalo::Bump;
 use coreloom_source::Diagnostic;
 
 use ast::{Expr, Section};
@@ -42,33 +43,33 @@ impl<T> Parsed<T> {
 
 /// A piece of a conversation.
 #[derive(Debug)]
-pub enum Entry {
+pub enum Entry<'t> {
     /// Sound so far, but unfinished: add another line and parse it all again.
     /// If there is no more input, [`parse_program`] says what is missing.
     Incomplete,
     /// A bare expression. A lone `R[…]` is one, even if it proves to call a routine.
-    Expression(Parsed<Expr>),
+    Expression(Parsed<Expr<'t>>),
     /// Definitions and commands.
-    Program(Parsed<Section>),
+    Program(Parsed<Section<'t>>),
 }
 
 /// Parses a whole program (section 29).
-pub fn parse_program(text: &str, symbols: &mut Symbols) -> Parsed<Section> {
-    Parser::run(text, symbols, Parser::program).parsed
+pub fn parse_program<'t>(text: &str, symbols: &mut Symbols, arena: &'t Bump) -> Parsed<Section<'t>> {
+    Parser::run(text, symbols, arena, Parser::program).parsed
 }
 
 /// Parses a text that is one expression and nothing else.
-pub fn parse_expression(text: &str, symbols: &mut Symbols) -> Parsed<Expr> {
-    Parser::run(text, symbols, Parser::lone_expression).parsed
+pub fn parse_expression<'t>(text: &str, symbols: &mut Symbols, arena: &'t Bump) -> Parsed<Expr<'t>> {
+    Parser::run(text, symbols, arena, Parser::lone_expression).parsed
 }
 
 /// Parses what has been typed since the last prompt of a conversation.
-pub fn parse_entry(text: &str, symbols: &mut Symbols) -> Entry {
-    let program = Parser::run(text, symbols, Parser::program);
+pub fn parse_entry<'t>(text: &str, symbols: &mut Symbols, arena: &'t Bump) -> Entry<'t> {
+    let program = Parser::run(text, symbols, arena, Parser::program);
     if program.wants_more {
         return Entry::Incomplete;
     }
-    let expression = Parser::run(text, symbols, Parser::lone_expression);
+    let expression = Parser::run(text, symbols, arena, Parser::lone_expression);
     // Of the programs, only a call, or several on separate lines, reads as an expression too.
     let is_one_item = program.parsed.tree.items.len() == 1;
     if !program.parsed.has_errors() && (!is_one_item || expression.parsed.has_errors()) {

@@ -55,17 +55,13 @@ impl Keyword {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// A constant is an index into one of the lexer's tables, which keeps every token small.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
-    /// With the run of letters that it was cut from.
-    Name(Symbol, Span),
+    Name(Symbol),
     Keyword(Keyword),
-    Number(f64),
-    Logical {
-        bits: u64,
-        long: bool,
-    },
-    /// An index into the lexer's table of strings.
+    Number(u32),
+    Logical(u32),
     String(u32),
     /// `§`, with its tag.
     Open(Option<Symbol>),
@@ -115,4 +111,6 @@ pub(super) struct Token {
     pub(super) span: Span,
     /// A line end comes before it, and no continuation mark.
     pub(super) starts_line: bool,
+    /// It is one letter of several that were written as a word.
+    pub(super) is_in_run: bool,
 }

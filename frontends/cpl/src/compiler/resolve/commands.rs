@@ -12,7 +12,7 @@ use crate::syntax::ast::{self, ForValues};
 impl Resolver<'_> {
     /// Resolves a section and leaves its names in scope. The end of one that is
     /// `outermost` is the end of the program.
-    pub(super) fn section(&mut self, section: &ast::Section, outermost: bool) -> CommandId {
+    pub(super) fn section(&mut self, section: &ast::Section<'_>, outermost: bool) -> CommandId {
         let mut items = Vec::with_capacity(section.items.len());
         let mut blocks = 0;
         let conversing = outermost && self.environment.is_some();
@@ -44,11 +44,11 @@ impl Resolver<'_> {
         self.publish(binding, format!("{} {input}.{}", self.name_of(binding), binding.0));
     }
 
-    pub(super) fn command(&mut self, command: &ast::Command) -> CommandId {
+    pub(super) fn command(&mut self, command: &ast::Command<'_>) -> CommandId {
         use ast::CommandKind as Written;
         with_stack(|| {
-            let kind = match &command.kind {
-                Written::Section(section) => return self.inner_scope(|this| this.section(section, false)),
+            let kind = match command.kind {
+                Written::Section(section) => return self.inner_scope(|this| this.section(&section, false)),
                 Written::Goto(destination) => return self.go_to(destination, command.span),
                 Written::Empty | Written::Error => CommandKind::Section(Vec::new()),
                 Written::Assign(pairs) => self.assignment(pairs),
@@ -98,15 +98,16 @@ impl Resolver<'_> {
         });
     }
 
-    fn assignment(&mut self, pairs: &[(ast::Expr, ast::Expr)]) -> CommandKind {
+    fn assignment(&mut self, pairs: &[(ast::Expr<'_>, ast::Expr<'_>)]) -> CommandKind {
         let alone = pairs.len() == 1;
-        let pair =
-            |(target, value): &(ast::Expr, ast::Expr)| (self.target(target, alone), self.expression(value));
+        let pair = |(target, value): &(ast::Expr<'_>, ast::Expr<'_>)| {
+            (self.target(target, alone), self.expression(value))
+        };
         CommandKind::Assign(pairs.iter().map(pair).collect())
     }
 
     /// In a conversation, `F[…]` alone is obeyed if it calls a routine, and shown otherwise.
-    pub(super) fn show_or_call(&mut self, expression: &ast::Expr) -> CommandKind {
+    pub(super) fn show_or_call(&mut self, expression: &ast::Expr<'_>) -> CommandKind {
         let expression = self.expression(expression);
         let is_command = match self.program[expression].kind {
             ExprKind::Call(function, _) => self.program[function].form == Form::Routine,
@@ -137,19 +138,24 @@ impl Resolver<'_> {
         }
     }
 
-    fn condition(&mut self, condition: &ast::Condition) -> Condition {
+    fn condition(&mut self, condition: &ast::Condition<'_>) -> Condition {
         Condition { test: self.expression(&condition.test), wanted: condition.wanted }
     }
 
-    fn test(&mut self, arms: &[(ast::Expr, ast::Command)], last: &ast::Command) -> CommandKind {
-        let arm = |(test, command): &(ast::Expr, ast::Command)| {
+    fn test(&mut self, arms: &[(ast::Expr<'_>, ast::Command<'_>)], last: &ast::Command<'_>) -> CommandKind {
+        let arm = |(test, command): &(ast::Expr<'_>, ast::Command<'_>)| {
             (Condition { test: self.expression(test), wanted: true }, self.command(command))
         };
         let arms = arms.iter().map(arm).collect();
         CommandKind::Test(arms, Some(self.command(last)))
     }
 
-    fn cycle(&mut self, condition: &ast::Condition, body: &ast::Command, test_first: bool) -> CommandKind {
+    fn cycle(
+        &mut self,
+        condition: &ast::Condition<'_>,
+        body: &ast::Command<'_>,
+        test_first: bool,
+    ) -> CommandKind {
         self.repeatedly(|this| {
             let early = test_first.then(|| this.condition(condition));
             let body = this.repeated(body);
@@ -171,14 +177,14 @@ impl Resolver<'_> {
     }
 
     /// Resolves a command that `break` can leave.
-    pub(super) fn repeated(&mut self, body: &ast::Command) -> CommandId {
+    pub(super) fn repeated(&mut self, body: &ast::Command<'_>) -> CommandId {
         let outside = mem::replace(&mut self.place.in_loop, true);
         let body = self.command(body);
         self.place.in_loop = outside;
         body
     }
 
-    fn for_command(&mut self, repeated: &ast::For) -> CommandKind {
+    fn for_command(&mut self, repeated: &ast::For<'_>) -> CommandKind {
         let values = match &repeated.values {
             ForValues::Step(first, step, last) => {
                 Values::Step([first, step, last].map(|it| self.expression(it)))
@@ -213,7 +219,7 @@ impl Resolver<'_> {
         })
     }
 
-    fn qualified(&mut self, inner: &ast::Command, clauses: &[ast::Definition]) -> CommandKind {
+    fn qualified(&mut self, inner: &ast::Command<'_>, clauses: &[ast::Definition<'_>]) -> CommandKind {
         let mut steps = Vec::new();
         self.clauses(clauses, &mut steps);
         let items = vec![Item::Definition(steps, self.open_block()), Item::Command(self.command(inner))];
@@ -221,7 +227,7 @@ impl Resolver<'_> {
         CommandKind::Section(items)
     }
 
-    fn result_is(&mut self, value: &ast::Expr, span: Span) -> CommandKind {
+    fn result_is(&mut self, value: &ast::Expr<'_>, span: Span) -> CommandKind {
         self.require(self.place.results.is_some(), span, "result is", "a `result of`");
         let value = self.expression(value);
         self.place.results.iter_mut().for_each(|results| results.push(value));
@@ -229,7 +235,7 @@ impl Resolver<'_> {
     }
 }
 
-fn last_value(values: &ForValues) -> Span {
+fn last_value(values: &ForValues<'_>) -> Span {
     match values {
         ForValues::Step(_, _, last) | ForValues::To(_, last) | ForValues::Progression(_, _, last) => {
             last.span

@@ -10,7 +10,7 @@ use coreloom_source::{Diagnostic, with_stack};
 use super::names::variable_kind;
 use super::{Place, Resolver, labels};
 use crate::compiler::tree::*;
-use crate::syntax::ast::{self, DefinitionKind, Mode, Name};
+use crate::syntax::ast::{self, Definition, Mode, Name};
 
 /// A definition in the course of resolution.
 #[derive(Default)]
@@ -24,7 +24,7 @@ struct Group {
 
 impl Resolver<'_> {
     /// Resolves a definition, and brings its names into scope.
-    pub(super) fn define(&mut self, definition: &ast::Definition, steps: &mut Vec<Step>) -> Vec<BindingId> {
+    pub(super) fn define(&mut self, definition: &Definition<'_>, steps: &mut Vec<Step>) -> Vec<BindingId> {
         let mut group = Group { steps: mem::take(steps), ..Group::default() };
         self.definition(definition, &mut group);
         self.refuse_repeats(&group.names, "name", "definition");
@@ -35,45 +35,45 @@ impl Resolver<'_> {
     }
 
     /// Defines `where` clauses. Each is seen by those written before it, so the last comes first.
-    pub(super) fn clauses(&mut self, clauses: &[ast::Definition], steps: &mut Vec<Step>) -> Vec<BindingId> {
+    pub(super) fn clauses(&mut self, clauses: &[Definition<'_>], steps: &mut Vec<Step>) -> Vec<BindingId> {
         clauses.iter().rev().flat_map(|clause| self.define(clause, steps)).collect()
     }
 
-    fn definition(&mut self, definition: &ast::Definition, group: &mut Group) {
-        with_stack(|| match &definition.kind {
-            DefinitionKind::Typed(names) => {
+    fn definition(&mut self, definition: &Definition<'_>, group: &mut Group) {
+        with_stack(|| match *definition {
+            Definition::Typed(names) => {
                 for &(name, declared) in names {
                     let value = self.add_expression(ExprKind::Initial(declared.into()), name.span);
                     self.variable(name, variable_kind(declared.into(), false), value, group);
                 }
             }
-            DefinitionKind::Initialised(mode, pairs) => {
-                pairs.iter().for_each(|(name, value)| self.initialised(*mode, *name, value, group));
+            Definition::Initialised(mode, pairs) => {
+                pairs.iter().for_each(|(name, value)| self.initialised(mode, *name, value, group));
             }
-            DefinitionKind::Function(function) => {
-                let id = self.heading(function.name, Form::Function, &function.parameters, group);
+            Definition::Function(function) => {
+                let id = self.heading(function.name, Form::Function, function.parameters, group);
                 self.function_body(id, function.frozen, |this| {
                     Body::Expression(this.expression(&function.body))
                 });
             }
-            DefinitionKind::Routine(routine) => {
-                let id = self.heading(routine.name, Form::Routine, &routine.parameters, group);
+            Definition::Routine(routine) => {
+                let id = self.heading(routine.name, Form::Routine, routine.parameters, group);
                 self.function_body(id, false, |this| {
                     this.place.in_routine = true;
                     let labels = labels::in_command(&routine.body);
                     Body::Commands(this.label_scope(labels, |this| this.command(&routine.body)))
                 });
             }
-            DefinitionKind::Rec(inner) => self.recursive(inner, group),
-            DefinitionKind::And(members) => members.iter().for_each(|member| self.definition(member, group)),
-            DefinitionKind::Where(qualified, clauses) => {
+            Definition::Rec(inner) => self.recursive(inner, group),
+            Definition::And(members) => members.iter().for_each(|member| self.definition(member, group)),
+            Definition::Where(qualified, clauses) => {
                 let mark = self.hidden.len();
                 let private = self.clauses(clauses, &mut group.steps);
                 self.definition(qualified, group);
                 group.steps.push(Step::Hide(private.len()));
                 self.end_scope(mark);
             }
-            DefinitionKind::Error(names) => {
+            Definition::Error(names) => {
                 for name in names {
                     group.names.push(self.bind(Some(name.symbol), name.span, BindingKind::Faulty));
                 }
@@ -81,7 +81,7 @@ impl Resolver<'_> {
         });
     }
 
-    fn initialised(&mut self, mode: Mode, name: Name, value: &ast::Expr, group: &mut Group) {
+    fn initialised(&mut self, mode: Mode, name: Name, value: &ast::Expr<'_>, group: &mut Group) {
         match mode {
             Mode::Value => {
                 let value = self.expression(value);
@@ -119,7 +119,7 @@ impl Resolver<'_> {
         }
     }
 
-    fn recursive(&mut self, inner: &ast::Definition, group: &mut Group) {
+    fn recursive(&mut self, inner: &Definition<'_>, group: &mut Group) {
         if group.recursive.is_some() {
             return self.definition(inner, group);
         }
@@ -127,7 +127,7 @@ impl Resolver<'_> {
         self.declare_all(inner, &mut functions);
         let mark = self.hidden.len();
         // One function alone finds itself as the callee of its own frame.
-        let alone = matches!(inner.kind, DefinitionKind::Function(_) | DefinitionKind::Routine(_));
+        let alone = matches!(inner, Definition::Function(_) | Definition::Routine(_));
         for &function in &functions {
             let binding = self.program[function].binding;
             self.reveal(binding);
@@ -140,21 +140,13 @@ impl Resolver<'_> {
         self.end_scope(mark);
     }
 
-    fn declare_all(&mut self, definition: &ast::Definition, functions: &mut Vec<FunctionId>) {
-        with_stack(|| match &definition.kind {
-            DefinitionKind::Function(it) => {
-                functions.push(self.declare(it.name, Form::Function, &it.parameters))
-            }
-            DefinitionKind::Routine(it) => {
-                functions.push(self.declare(it.name, Form::Routine, &it.parameters))
-            }
-            DefinitionKind::Rec(inner) | DefinitionKind::Where(inner, _) => {
-                self.declare_all(inner, functions)
-            }
-            DefinitionKind::And(members) => {
-                members.iter().for_each(|member| self.declare_all(member, functions))
-            }
-            DefinitionKind::Typed(_) | DefinitionKind::Initialised(..) | DefinitionKind::Error(_) => {}
+    fn declare_all(&mut self, definition: &Definition<'_>, functions: &mut Vec<FunctionId>) {
+        with_stack(|| match *definition {
+            Definition::Function(it) => functions.push(self.declare(it.name, Form::Function, it.parameters)),
+            Definition::Routine(it) => functions.push(self.declare(it.name, Form::Routine, it.parameters)),
+            Definition::Rec(inner) | Definition::Where(inner, _) => self.declare_all(inner, functions),
+            Definition::And(members) => members.iter().for_each(|member| self.declare_all(member, functions)),
+            Definition::Typed(_) | Definition::Initialised(..) | Definition::Error(_) => {}
         });
     }
 

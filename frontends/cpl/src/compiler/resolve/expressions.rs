@@ -12,31 +12,33 @@ use crate::syntax::ast::{self, BinaryOperator, Chain, Name, ProductOperator};
 use crate::types::Type;
 
 impl Resolver<'_> {
-    pub(super) fn expression(&mut self, expression: &ast::Expr) -> ExprId {
+    pub(super) fn expression(&mut self, expression: &ast::Expr<'_>) -> ExprId {
         use ast::ExprKind as Written;
         with_stack(|| {
-            let kind = match &expression.kind {
+            let kind = match expression.kind {
                 Written::Product(chain) => return self.product(chain),
                 Written::Binary(chain) => return self.binary(chain),
-                Written::Conditional(arms, last) => return self.conditional(arms, last, expression),
-                Written::Apply(applied, arguments) => {
+                Written::Conditional { choice, bracketed } => {
+                    return self.conditional(choice, bracketed, expression.span);
+                }
+                Written::Apply(ast::Application { applied, arguments }) => {
                     return self.application(applied, arguments, expression.span);
                 }
-                Written::Name(name) => self.name(*name),
-                Written::Number(number) => ExprKind::Number(*number, Type::REAL),
-                Written::Boolean(truth) => ExprKind::Boolean(*truth),
+                Written::Name(name) => self.name(name),
+                Written::Number(number) => ExprKind::Number(number, Type::REAL),
+                Written::Boolean(truth) => ExprKind::Boolean(truth),
                 Written::Logical { bits, long } => {
-                    ExprKind::Number(*bits as f64, if *long { Type::LONG_LOGICAL } else { Type::LOGICAL })
+                    ExprKind::Number(bits as f64, if long { Type::LONG_LOGICAL } else { Type::LOGICAL })
                 }
-                Written::String(text) => ExprKind::String(text.clone()),
+                Written::String(text) => ExprKind::String(text.into()),
                 Written::Relation(chain) => {
                     let first = self.expression(&chain.first);
                     let link =
-                        |link: &ast::Link<_>| (link.operator, link.span, self.expression(&link.operand));
+                        |link: &ast::Link<'_, _>| (link.operator, link.span, self.expression(&link.operand));
                     ExprKind::Relation(first, chain.rest.iter().map(link).collect())
                 }
                 Written::Not(operand) => ExprKind::Not(self.expression(operand)),
-                Written::Where(inner, clauses) => self.inner_scope(|this| {
+                Written::Where((inner, clauses)) => self.inner_scope(|this| {
                     let mut steps = Vec::new();
                     this.clauses(clauses, &mut steps);
                     ExprKind::Where(steps.into(), this.expression(inner))
@@ -84,11 +86,11 @@ impl Resolver<'_> {
         self.program[self.place.function].applications.push(next);
     }
 
-    fn list(&mut self, expressions: &[ast::Expr]) -> Box<[ExprId]> {
+    fn list(&mut self, expressions: &[ast::Expr<'_>]) -> Box<[ExprId]> {
         expressions.iter().map(|expression| self.expression(expression)).collect()
     }
 
-    fn product(&mut self, chain: &Chain<ProductOperator>) -> ExprId {
+    fn product(&mut self, chain: &Chain<'_, ProductOperator>) -> ExprId {
         let mut factors = vec![self.expression(&chain.first)];
         factors.extend(chain.rest.iter().map(|link| self.expression(&link.operand)));
         let last = factors[chain.rest.len()];
@@ -103,7 +105,7 @@ impl Resolver<'_> {
         })
     }
 
-    fn binary(&mut self, chain: &Chain<BinaryOperator>) -> ExprId {
+    fn binary(&mut self, chain: &Chain<'_, BinaryOperator>) -> ExprId {
         let first = self.expression(&chain.first);
         chain.rest.iter().fold(first, |left, link| {
             let operator = match link.operator {
@@ -130,22 +132,18 @@ impl Resolver<'_> {
         self.add_expression(kind, span)
     }
 
-    fn conditional(
-        &mut self,
-        arms: &[(ast::Expr, ast::Expr)],
-        last: &ast::Expr,
-        whole: &ast::Expr,
-    ) -> ExprId {
+    fn conditional(&mut self, choice: &ast::Conditional<'_>, bracketed: bool, span: Span) -> ExprId {
+        let ast::Conditional { arms, last } = choice;
         let arms: Vec<_> =
             arms.iter().map(|(test, value)| (self.expression(test), self.expression(value))).collect();
         let last = self.expression(last);
         arms.into_iter().rfold(last, |no, (test, yes)| {
-            let kind = ExprKind::Conditional { test, arms: [yes, no], bracketed: whole.bracketed };
-            self.add_expression(kind, whole.span)
+            let kind = ExprKind::Conditional { test, arms: [yes, no], bracketed };
+            self.add_expression(kind, span)
         })
     }
 
-    fn result_of(&mut self, section: &ast::Section) -> ExprKind {
+    fn result_of(&mut self, section: &ast::Section<'_>) -> ExprKind {
         let first_binding = BindingId(self.program.bindings.len() as u32);
         let inside =
             Place { results: Some(Vec::new()), ..Place::new(self.place.function, self.place.extent.clone()) };
@@ -155,8 +153,8 @@ impl Resolver<'_> {
         ExprKind::ResultOf(Box::new(ResultOf { body, results, first_binding }))
     }
 
-    fn application(&mut self, applied: &ast::Expr, arguments: &[ast::Expr], span: Span) -> ExprId {
-        let kind = match (self.named_by(applied), &applied.kind) {
+    fn application(&mut self, applied: &ast::Expr<'_>, arguments: &[ast::Expr<'_>], span: Span) -> ExprId {
+        let kind = match (self.named_by(applied), applied.kind) {
             (Some(BindingKind::Builtin(Builtin::Newarray)), _) => self.array(arguments, None, span),
             (Some(BindingKind::Builtin(Builtin::Formarray)), _) => {
                 let error = Diagnostic::error(span, "`Formarray` needs a second list, of the elements");
@@ -166,10 +164,10 @@ impl Resolver<'_> {
             (Some(BindingKind::Function(function)), ast::ExprKind::Name(name))
                 if self.program[function].form != Form::Substitution =>
             {
-                self.look_up(*name);
+                self.look_up(name);
                 self.call(function, arguments)
             }
-            (_, ast::ExprKind::Apply(inner, shape))
+            (_, ast::ExprKind::Apply(ast::Application { applied: inner, arguments: shape }))
                 if matches!(self.named_by(inner), Some(BindingKind::Builtin(Builtin::Formarray))) =>
             {
                 self.array(shape, Some(arguments), span)
@@ -179,12 +177,12 @@ impl Resolver<'_> {
         self.add_expression(kind, span)
     }
 
-    fn named_by(&mut self, expression: &ast::Expr) -> Option<BindingKind> {
+    fn named_by(&mut self, expression: &ast::Expr<'_>) -> Option<BindingKind> {
         let ast::ExprKind::Name(name) = expression.kind else { return None };
         self.meaning(name.symbol).map(|binding| self.program[binding].kind)
     }
 
-    fn call(&mut self, function: FunctionId, arguments: &[ast::Expr]) -> ExprKind {
+    fn call(&mut self, function: FunctionId, arguments: &[ast::Expr<'_>]) -> ExprKind {
         let arguments = self.list(arguments);
         for (position, &argument) in arguments.iter().enumerate() {
             let parameter = self.program[function].parameters.get(position);
@@ -196,12 +194,12 @@ impl Resolver<'_> {
         ExprKind::Call(function, arguments)
     }
 
-    fn through_value(&mut self, applied: &ast::Expr, arguments: &[ast::Expr]) -> ExprKind {
+    fn through_value(&mut self, applied: &ast::Expr<'_>, arguments: &[ast::Expr<'_>]) -> ExprKind {
         let applied = self.expression(applied);
         if matches!(self.program[applied].kind, ExprKind::Faulty) {
             // A misspelt `Newarray` is one mistake, not one for each pair of bounds.
             let is_value =
-                |it: &&ast::Expr| !matches!(it.kind, ast::ExprKind::Type(_) | ast::ExprKind::Bounds(..));
+                |it: &&ast::Expr<'_>| !matches!(it.kind, ast::ExprKind::Type(_) | ast::ExprKind::Bounds(..));
             for argument in arguments.iter().filter(is_value) {
                 self.expression(argument);
             }
@@ -213,7 +211,7 @@ impl Resolver<'_> {
     }
 
     /// `Newarray[shape]` or `Formarray[shape][elements]` (sections 15 and 16).
-    fn array(&mut self, shape: &[ast::Expr], elements: Option<&[ast::Expr]>, span: Span) -> ExprKind {
+    fn array(&mut self, shape: &[ast::Expr<'_>], elements: Option<&[ast::Expr<'_>]>, span: Span) -> ExprKind {
         let malformed = |span, message| {
             Diagnostic::error(span, message)
                 .help("give a type, then `(low, high)` for each subscript: `[real, (1, 10)]`")

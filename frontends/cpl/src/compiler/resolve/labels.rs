@@ -20,39 +20,37 @@ pub struct OpenDomain {
 }
 
 /// The labels of a section in written order, without those of inner label scopes.
-pub fn in_section(section: &ast::Section) -> Vec<Name> {
+pub fn in_section(section: &ast::Section<'_>) -> Vec<Name> {
     let mut labels = Vec::new();
     search_section(section, &mut labels);
     labels
 }
 
 /// As [`in_section`].
-pub fn in_command(command: &ast::Command) -> Vec<Name> {
+pub fn in_command(command: &ast::Command<'_>) -> Vec<Name> {
     let mut labels = Vec::new();
     search(command, &mut labels);
     labels
 }
 
-fn search_section(section: &ast::Section, labels: &mut Vec<Name>) {
-    for item in &section.items {
+fn search_section(section: &ast::Section<'_>, labels: &mut Vec<Name>) {
+    for item in section.items {
         if let ast::Item::Command(command) = item {
             search(command, labels);
         }
     }
 }
 
-fn search(command: &ast::Command, labels: &mut Vec<Name>) {
+fn search(command: &ast::Command<'_>, labels: &mut Vec<Name>) {
     use ast::CommandKind::*;
-    with_stack(|| match &command.kind {
-        Section(section) => search_section(section, labels),
+    with_stack(|| match command.kind {
+        Section(section) => search_section(&section, labels),
         Labelled(names, inner) => {
             labels.extend(names);
             search(inner, labels);
         }
         If(_, inner) | While(_, inner) | Repeat(inner, _) | Where(inner, _) => search(inner, labels),
-        Test(arms, last) => {
-            arms.iter().map(|arm| &arm.1).chain([&**last]).for_each(|arm| search(arm, labels))
-        }
+        Test(arms, last) => arms.iter().map(|arm| &arm.1).chain([last]).for_each(|arm| search(arm, labels)),
         For(repeated) => search(&repeated.body, labels),
         Empty | Assign(_) | Call(_) | Goto(_) | ResultIs(_) | Break | Return | Finish | Error => {}
     });
@@ -84,7 +82,7 @@ impl Resolver<'_> {
     }
 
     /// Resolves the body of a `for`, which no jump may enter.
-    pub(super) fn for_domain(&mut self, body: &ast::Command) -> (DomainId, CommandId) {
+    pub(super) fn for_domain(&mut self, body: &ast::Command<'_>) -> (DomainId, CommandId) {
         let unplaced = std::mem::take(&mut self.innermost_domain().unplaced);
         let domain = self.open_domain();
         self.innermost_domain().unplaced = unplaced;
@@ -145,10 +143,10 @@ impl Resolver<'_> {
     }
 
     /// `go to E`. Labels of this function that are written out need no label value.
-    pub(super) fn go_to(&mut self, destination: &ast::Expr, span: Span) -> CommandId {
-        let kind = with_stack(|| match &destination.kind {
-            ast::ExprKind::Conditional(arms, last) => {
-                let arm = |(test, label): &(ast::Expr, ast::Expr)| {
+    pub(super) fn go_to(&mut self, destination: &ast::Expr<'_>, span: Span) -> CommandId {
+        let kind = with_stack(|| match destination.kind {
+            ast::ExprKind::Conditional { choice: ast::Conditional { arms, last }, .. } => {
+                let arm = |(test, label): &(ast::Expr<'_>, ast::Expr<'_>)| {
                     (Condition { test: self.expression(test), wanted: true }, self.go_to(label, span))
                 };
                 let arms = arms.iter().map(arm).collect();
@@ -165,7 +163,7 @@ impl Resolver<'_> {
         self.add_command(kind, span)
     }
 
-    fn own_label(&mut self, destination: &ast::Expr) -> Option<LabelId> {
+    fn own_label(&mut self, destination: &ast::Expr<'_>) -> Option<LabelId> {
         let ast::ExprKind::Name(name) = destination.kind else { return None };
         let binding = self.meaning(name.symbol)?;
         match self.program[binding] {

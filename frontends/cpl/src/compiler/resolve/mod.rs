@@ -25,13 +25,13 @@ use crate::syntax::{Symbol, Symbols, ast};
 #[derive(Clone, Copy)]
 pub enum Unit<'a> {
     /// A whole program.
-    Program(&'a ast::Section),
+    Program(&'a ast::Section<'a>),
     /// Definitions and commands of a conversation, after those already made.
-    Commands(&'a ast::Section, &'a Environment),
+    Commands(&'a ast::Section<'a>, &'a Environment),
     /// An expression of a conversation.
-    Expression(&'a ast::Expr, &'a Environment),
+    Expression(&'a ast::Expr<'a>, &'a Environment),
     /// The debugger's expression or, given a target, its assignment.
-    Probe { value: &'a ast::Expr, target: Option<&'a ast::Expr>, environment: &'a Environment },
+    Probe { value: &'a ast::Expr<'a>, target: Option<&'a ast::Expr<'a>>, environment: &'a Environment },
 }
 
 /// Resolves a unit. The program can be run only if no error is added to `diagnostics`.

@@ -9,7 +9,7 @@ use crate::compiler::tree::*;
 use crate::syntax::ast;
 
 impl Resolver<'_> {
-    pub(super) fn probe(&mut self, value: &ast::Expr, target: Option<&ast::Expr>) -> Body {
+    pub(super) fn probe(&mut self, value: &ast::Expr<'_>, target: Option<&ast::Expr<'_>>) -> Body {
         self.program[MAIN].form = Form::Function;
         self.place.extent = Extent::Repeated;
         Body::Expression(match target {
@@ -26,7 +26,7 @@ impl Resolver<'_> {
     }
 
     /// `result of § T := E; result is V §|`, where V is the variable that the debugger must store.
-    fn probe_assignment(&mut self, written: &ast::Expr, value: &ast::Expr) -> ExprId {
+    fn probe_assignment(&mut self, written: &ast::Expr<'_>, value: &ast::Expr<'_>) -> ExprId {
         let (span, target) = (written.span, self.target(written, true));
         self.program.stored = self.assigned_input(written);
         let result = self.program.stored.map_or(ExprKind::Boolean(true), ExprKind::Name);
@@ -43,7 +43,7 @@ impl Resolver<'_> {
     }
 
     /// The parameter that a target changes, unless it changes only what parameters refer to.
-    fn assigned_input(&mut self, target: &ast::Expr) -> Option<BindingId> {
+    fn assigned_input(&mut self, target: &ast::Expr<'_>) -> Option<BindingId> {
         let changes = |&input: &BindingId| self.program[input].assigned && !self.program[input].is_alias();
         let mut assigned = self.program[MAIN].parameters.iter().copied().filter(changes);
         let (first, second) = (assigned.next(), assigned.next());

@@ -13,7 +13,7 @@ use crate::syntax::ast;
 
 impl Resolver<'_> {
     /// Resolves a left side, which is `alone` if its assignment has no other.
-    pub(super) fn target(&mut self, written: &ast::Expr, alone: bool) -> ExprId {
+    pub(super) fn target(&mut self, written: &ast::Expr<'_>, alone: bool) -> ExprId {
         let target = self.expression(written);
         self.assign_to(target, alone);
         target

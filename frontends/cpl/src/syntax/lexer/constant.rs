@@ -46,7 +46,10 @@ impl Lexer<'_> {
             self.lexeme().parse()
         };
         match parsed {
-            Ok(value) if f64::is_finite(value) => self.push(Kind::Number(value)),
+            Ok(value) if f64::is_finite(value) => {
+                self.push(Kind::Number(self.lexed.numbers.len() as u32));
+                self.lexed.numbers.push(value);
+            }
             _ => self.refuse(
                 Diagnostic::error(self.span(), "this constant is too large")
                     .note("a real is at most about 1.8*+308"),
@@ -123,10 +126,8 @@ impl Lexer<'_> {
         };
         let long = written > LOGICAL_BITS;
         let width = if long { LONG_LOGICAL_BITS } else { LOGICAL_BITS };
-        self.push(Kind::Logical {
-            bits: if is_left_justified { bits << (width - written) } else { bits },
-            long,
-        });
+        self.push(Kind::Logical(self.lexed.logicals.len() as u32));
+        self.lexed.logicals.push((if is_left_justified { bits << (width - written) } else { bits }, long));
     }
 
     /// `opener` has just been read.
@@ -146,7 +147,7 @@ impl Lexer<'_> {
             value.extend(self.escape());
         }
         self.push(Kind::String(self.lexed.strings.len() as u32));
-        self.lexed.strings.push(value.into());
+        self.lexed.strings.push(value);
     }
 
     /// What the character after a bar stands for, in the Atlas Flexowriter's convention.

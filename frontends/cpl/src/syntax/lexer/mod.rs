@@ -19,15 +19,31 @@ use super::{Symbol, Symbols};
 /// U+0332, which underlines the character before it.
 const UNDERLINE: &str = "\u{332}";
 
+#[derive(Default)]
 pub(super) struct Lexed {
     pub(super) tokens: Vec<Token>,
-    pub(super) strings: Vec<Box<str>>,
+    pub(super) numbers: Vec<f64>,
+    /// The bits of each, and whether it is long.
+    pub(super) logicals: Vec<(u64, bool)>,
+    pub(super) strings: Vec<String>,
+    /// The words that were cut into small names, in order.
+    runs: Vec<Span>,
     /// The last symbol is a continuation mark.
     pub(super) is_continued: bool,
 }
 
+impl Lexed {
+    /// The word that a token was cut from, which for most is the token itself.
+    pub(super) fn run(&self, token: &Token) -> Span {
+        if !token.is_in_run {
+            return token.span;
+        }
+        self.runs[self.runs.partition_point(|run| run.end <= token.span.start)]
+    }
+}
+
 pub(super) fn lex(text: &str, symbols: &mut Symbols, report: &mut Report) -> Lexed {
-    let lexed = Lexed { tokens: Vec::new(), strings: Vec::new(), is_continued: false };
+    let lexed = Lexed::default();
     let mut lexer = Lexer { text, start: 0, position: 0, after_line_end: false, lexed, symbols, report };
     // Decoding can lengthen a file threefold, so no decoded file is refused here.
     if text.len() > 3 * MAX_SOURCE_BYTES {
@@ -36,7 +52,8 @@ pub(super) fn lex(text: &str, symbols: &mut Symbols, report: &mut Report) -> Lex
         lexer.all();
     }
     let end = lexer.lexed.tokens.last().map_or(0, |token| token.span.end);
-    lexer.lexed.tokens.push(Token { kind: Kind::End, span: Span::new(end, end), starts_line: false });
+    let span = Span::new(end, end);
+    lexer.lexed.tokens.push(Token { kind: Kind::End, span, starts_line: false, is_in_run: false });
     lexer.lexed
 }
 
@@ -160,7 +177,16 @@ impl<'a> Lexer<'a> {
     }
 
     fn push(&mut self, kind: Kind) {
-        self.lexed.tokens.push(Token { kind, span: self.span(), starts_line: self.after_line_end });
+        self.push_token(kind, false);
+    }
+
+    fn push_token(&mut self, kind: Kind, is_in_run: bool) {
+        self.lexed.tokens.push(Token {
+            kind,
+            span: self.span(),
+            starts_line: self.after_line_end,
+            is_in_run,
+        });
         self.after_line_end = false;
         self.lexed.is_continued = false;
     }

@@ -15,12 +15,15 @@ impl Lexer<'_> {
         }
         let letters = self.start..self.position;
         self.skip_primes();
-        let (run, end) = (self.span(), self.position);
+        let (is_in_run, end) = (letters.len() > 1, self.position);
+        if is_in_run {
+            self.lexed.runs.push(self.span());
+        }
         for letter in letters.clone() {
             self.start = letter;
             self.position = if letter + 1 == letters.end { end } else { letter + 1 };
             let symbol = self.symbols.intern(&plain_text(self.lexeme()));
-            self.push(Kind::Name(symbol, run));
+            self.push_token(Kind::Name(symbol), is_in_run);
         }
     }
 
@@ -35,7 +38,7 @@ impl Lexer<'_> {
         }
         let kind = match self.lexeme() {
             "Boolean" => Keyword::Boolean.into(),
-            name => Kind::Name(self.symbols.intern(&plain_text(name)), self.span()),
+            name => Kind::Name(self.symbols.intern(&plain_text(name))),
         };
         self.push(kind);
     }

@@ -2,13 +2,13 @@
 
 use coreloom_source::Diagnostic;
 
-use super::{Parse, Parser, push_snugly};
+use super::{Parse, Parser};
 use crate::syntax::ast::{Command, CommandKind, Condition, Expr, ExprKind, For, ForValues};
 use crate::syntax::token::{Keyword, Kind};
 
-impl Parser<'_> {
+impl<'t> Parser<'_, 't> {
     /// The innermost call sees a `where` or `repeat` first, so these take the shortest command.
-    pub(super) fn command(&mut self) -> Parse<Command> {
+    pub(super) fn command(&mut self) -> Parse<Command<'t>> {
         self.nested(|parser| {
             let start = parser.span();
             let mut kind = parser.basic_command()?;
@@ -16,10 +16,10 @@ impl Parser<'_> {
                 let command = Command { kind, span: parser.since(start) };
                 kind = match parser.kind() {
                     Kind::Keyword(Keyword::Where) => {
-                        CommandKind::Where(Box::new(command), parser.where_clauses()?)
+                        CommandKind::Where(parser.keep(command), parser.where_clauses()?)
                     }
                     Kind::Keyword(Keyword::Repeat) => {
-                        CommandKind::Repeat(Box::new(command), parser.repetition()?)
+                        CommandKind::Repeat(parser.keep(command), parser.repetition()?)
                     }
                     _ => return Ok(command),
                 };
@@ -27,10 +27,10 @@ impl Parser<'_> {
         })
     }
 
-    fn basic_command(&mut self) -> Parse<CommandKind> {
+    fn basic_command(&mut self) -> Parse<CommandKind<'t>> {
         match self.kind() {
-            Kind::Name(..) if self.next_kind() == Kind::Colon => self.labelled(),
-            Kind::Name(..) | Kind::LeftRound => self.assignment_or_call(),
+            Kind::Name(_) if self.next_kind() == Kind::Colon => self.labelled(),
+            Kind::Name(_) | Kind::LeftRound => self.assignment_or_call(),
             Kind::Keyword(Keyword::Result) if self.next_kind() == Keyword::Of.into() => {
                 self.assignment_or_call()
             }
@@ -48,26 +48,27 @@ impl Parser<'_> {
     }
 
     /// The rest of a command, after the basic symbol that begins it.
-    fn keyword_command(&mut self, keyword: Keyword) -> Parse<CommandKind> {
+    fn keyword_command(&mut self, keyword: Keyword) -> Parse<CommandKind<'t>> {
         Ok(match keyword {
             Keyword::If | Keyword::Unless | Keyword::While | Keyword::Until => {
                 let (test, body) = self.guarded()?;
-                let condition = Condition { test, wanted: matches!(keyword, Keyword::If | Keyword::While) };
+                let wanted = matches!(keyword, Keyword::If | Keyword::While);
+                let condition = self.keep(Condition { test, wanted });
                 match keyword {
-                    Keyword::If | Keyword::Unless => CommandKind::If(condition, Box::new(body)),
-                    _ => CommandKind::While(condition, Box::new(body)),
+                    Keyword::If | Keyword::Unless => CommandKind::If(condition, self.keep(body)),
+                    _ => CommandKind::While(condition, self.keep(body)),
                 }
             }
             Keyword::Test => self.test()?,
             Keyword::For => self.for_command()?,
             Keyword::Go => {
                 self.expect(Keyword::To, "`to`")?;
-                CommandKind::Goto(self.expression()?)
+                CommandKind::Goto(self.kept_expression()?)
             }
-            Keyword::Goto => CommandKind::Goto(self.expression()?),
+            Keyword::Goto => CommandKind::Goto(self.kept_expression()?),
             Keyword::Result => {
                 self.expect(Keyword::Is, "`is` or `of`")?;
-                CommandKind::ResultIs(self.expression()?)
+                CommandKind::ResultIs(self.kept_expression()?)
             }
             Keyword::Break => CommandKind::Break,
             Keyword::Return => CommandKind::Return,
@@ -75,9 +76,9 @@ impl Parser<'_> {
         })
     }
 
-    fn labelled(&mut self) -> Parse<CommandKind> {
+    fn labelled(&mut self) -> Parse<CommandKind<'t>> {
         let mut labels = Vec::new();
-        while matches!(self.kind(), Kind::Name(..)) && self.next_kind() == Kind::Colon {
+        while matches!(self.kind(), Kind::Name(_)) && self.next_kind() == Kind::Colon {
             labels.push(self.name()?);
             self.advance();
         }
@@ -87,32 +88,31 @@ impl Parser<'_> {
             true => Command { kind: CommandKind::Empty, span: self.previous().span },
             false => self.command()?,
         };
-        Ok(CommandKind::Labelled(labels, Box::new(command)))
+        Ok(CommandKind::Labelled(self.keep_all(&labels), self.keep(command)))
     }
 
-    fn assignment_or_call(&mut self) -> Parse<CommandKind> {
+    fn assignment_or_call(&mut self) -> Parse<CommandKind<'t>> {
         let start = self.span();
-        let mut left = self.list(Self::expression)?;
+        let left = self.list(Self::expression)?;
         let left_span = self.since(start);
         if self.eat(Kind::Becomes) {
             return self.pair(left, left_span, "target").map(CommandKind::Assign);
         }
-        let is_call = matches!(left[..], [Expr { kind: ExprKind::Apply(..), .. }]);
-        match left.pop_if(|_| is_call) {
-            Some(call) => Ok(CommandKind::Call(call)),
-            None => Err(self.not_a_command(&left, left_span)),
+        match left[..] {
+            [call @ Expr { kind: ExprKind::Apply(_), .. }] => Ok(CommandKind::Call(self.keep(call))),
+            _ => Err(self.not_a_command(&left, left_span)),
         }
     }
 
     /// `b then do C`
-    fn guarded(&mut self) -> Parse<(Expr, Command)> {
+    fn guarded(&mut self) -> Parse<(Expr<'t>, Command<'t>)> {
         let start = self.position;
         let test = self.with_line_ends(false, Self::expression)?;
         Ok((test, self.body(start, "`then` or `do`")?))
     }
 
     /// `then`, `do` or both, which may be left out before a jump, and a command (section 10.3).
-    fn body(&mut self, heading: usize, wanted: &str) -> Parse<Command> {
+    fn body(&mut self, heading: usize, wanted: &str) -> Parse<Command<'t>> {
         let has_then = self.eat(Keyword::Then);
         if self.eat(Keyword::Do) || has_then || self.at(Keyword::Go) || self.at(Keyword::Goto) {
             return self.command();
@@ -120,34 +120,36 @@ impl Parser<'_> {
         Err(self.missing_then(heading, wanted))
     }
 
-    fn test(&mut self) -> Parse<CommandKind> {
+    fn test(&mut self) -> Parse<CommandKind<'t>> {
         let mut arms = Vec::new();
         loop {
             let keyword = self.previous().span;
-            push_snugly(&mut arms, self.guarded()?);
+            arms.push(self.guarded()?);
             if !self.eat(Keyword::Or) {
                 let error = self.mismatch("`or`").secondary(keyword, "`test` chooses between two commands");
                 return Err(self.refuse_token(error.help("with only one command, use `if`")));
             }
             self.eat(Keyword::Do);
             if !self.eat(Keyword::Test) {
-                return Ok(CommandKind::Test(arms, Box::new(self.command()?)));
+                let last = self.command()?;
+                return Ok(CommandKind::Test(self.keep_all(&arms), self.keep(last)));
             }
         }
     }
 
     /// `repeat while b` or `repeat until b`
-    fn repetition(&mut self) -> Parse<Condition> {
+    fn repetition(&mut self) -> Parse<&'t Condition<'t>> {
         self.deepen()?;
         self.advance();
         let wanted = self.eat(Keyword::While);
         if !wanted {
             self.expect(Keyword::Until, "`while` or `until`")?;
         }
-        Ok(Condition { test: self.expression()?, wanted })
+        let test = self.expression()?;
+        Ok(self.keep(Condition { test, wanted }))
     }
 
-    fn for_command(&mut self) -> Parse<CommandKind> {
+    fn for_command(&mut self) -> Parse<CommandKind<'t>> {
         let external = self.eat(Keyword::Ext);
         let variable = self.name()?;
         if !self.eat(Kind::EQUAL) {
@@ -156,10 +158,10 @@ impl Parser<'_> {
         let start = self.position;
         let values = self.with_line_ends(false, Self::for_values)?;
         let body = self.body(start, "`do`")?;
-        Ok(CommandKind::For(Box::new(For { variable, external, values, body })))
+        Ok(CommandKind::For(self.keep(For { variable, external, values, body })))
     }
 
-    fn for_values(&mut self) -> Parse<ForValues> {
+    fn for_values(&mut self) -> Parse<ForValues<'t>> {
         if self.eat(Keyword::Step) {
             let first = self.expression()?;
             let increment = self.after_comma("`,` and the increment")?;
@@ -172,23 +174,27 @@ impl Parser<'_> {
         let mut values = vec![first];
         while self.eat(Kind::Comma) {
             if self.at(Kind::Dots) {
-                return self.progression(values);
+                return self.progression(&values);
             }
             values.push(self.expression()?);
         }
-        Ok(ForValues::List(values))
+        Ok(ForValues::List(self.keep_all(&values)))
     }
 
-    fn progression(&mut self, leading: Vec<Expr>) -> Parse<ForValues> {
+    fn progression(&mut self, leading: &[Expr<'t>]) -> Parse<ForValues<'t>> {
         let dots = self.advance();
-        let Ok([first, second]) = <[Expr; 2]>::try_from(leading) else {
+        let &[first, second] = leading else {
             let error = Diagnostic::error(dots, "exactly two values must come before the dots");
             return Err(self.refuse(error.note("`a, b, ..., c` steps by b - a; `a to c` steps by 1")));
         };
         Ok(ForValues::Progression(first, second, self.after_comma("`,` and the last value")?))
     }
 
-    pub(super) fn after_comma(&mut self, wanted: &str) -> Parse<Expr> {
+    fn kept_expression(&mut self) -> Parse<&'t Expr<'t>> {
+        self.expression().map(|expression| self.keep(expression))
+    }
+
+    pub(super) fn after_comma(&mut self, wanted: &str) -> Parse<Expr<'t>> {
         self.expect(Kind::Comma, wanted)?;
         self.expression()
     }

@@ -8,14 +8,12 @@ use coreloom_machine::Span;
 use coreloom_source::Diagnostic;
 
 use super::{Parse, Parser};
-use crate::syntax::ast::{
-    Definition, DefinitionKind, Function, Mode, Name, Parameter, Routine, Scalar, Type,
-};
+use crate::syntax::ast::{Definition, Function, Mode, Name, Parameter, Routine, Scalar, Type};
 use crate::syntax::token::{Keyword, Kind};
 use crate::wording::counted;
 
-impl Parser<'_> {
-    pub(super) fn definition(&mut self) -> Parse<Definition> {
+impl<'t> Parser<'_, 't> {
+    pub(super) fn definition(&mut self) -> Parse<Definition<'t>> {
         let first = self.qualified_definition()?;
         if !self.at(Keyword::And) {
             return Ok(first);
@@ -24,46 +22,44 @@ impl Parser<'_> {
         while self.eat(Keyword::And) {
             members.push(self.qualified_definition()?);
         }
-        Ok(Definition { kind: DefinitionKind::And(members) })
+        Ok(Definition::And(self.keep_all(&members)))
     }
 
-    fn qualified_definition(&mut self) -> Parse<Definition> {
+    fn qualified_definition(&mut self) -> Parse<Definition<'t>> {
         let definition = self.single_definition()?;
         if !self.at(Keyword::Where) {
             return Ok(definition);
         }
-        let kind = DefinitionKind::Where(Box::new(definition), self.where_clauses()?);
-        Ok(Definition { kind })
+        Ok(Definition::Where(self.keep(definition), self.where_clauses()?))
     }
 
-    pub(super) fn where_clauses(&mut self) -> Parse<Vec<Definition>> {
+    pub(super) fn where_clauses(&mut self) -> Parse<&'t [Definition<'t>]> {
         let mut clauses = Vec::new();
         while self.eat(Keyword::Where) {
             clauses.push(self.single_definition()?);
         }
-        Ok(clauses)
+        Ok(self.keep_all(&clauses))
     }
 
-    fn single_definition(&mut self) -> Parse<Definition> {
-        self.nested(|parser| {
-            let kind = match parser.kind() {
-                Kind::Open(_) => return parser.in_section_brackets(Self::grouped_definition),
-                _ if parser.eat(Keyword::Rec) => DefinitionKind::Rec(Box::new(parser.single_definition()?)),
-                _ if parser.eat(Keyword::Routine) => parser.routine()?,
-                _ if parser.next_kind() == Kind::LeftSquare => parser.function()?,
-                _ => parser.variables()?,
-            };
-            Ok(Definition { kind })
+    fn single_definition(&mut self) -> Parse<Definition<'t>> {
+        self.nested(|parser| match parser.kind() {
+            Kind::Open(_) => parser.in_section_brackets(Self::grouped_definition),
+            _ if parser.eat(Keyword::Rec) => {
+                parser.single_definition().map(|inner| Definition::Rec(parser.keep(inner)))
+            }
+            _ if parser.eat(Keyword::Routine) => parser.routine(),
+            _ if parser.next_kind() == Kind::LeftSquare => parser.function(),
+            _ => parser.variables(),
         })
     }
 
-    fn grouped_definition(&mut self) -> Parse<Definition> {
+    fn grouped_definition(&mut self) -> Parse<Definition<'t>> {
         let definition = self.definition()?;
         while self.eat(Kind::Semicolon) {}
         Ok(definition)
     }
 
-    fn variables(&mut self) -> Parse<DefinitionKind> {
+    fn variables(&mut self) -> Parse<Definition<'t>> {
         let start = self.span();
         let mut names = vec![self.name()?];
         // Section 5 prints a comma before `be`.
@@ -81,10 +77,10 @@ impl Parser<'_> {
             _ => return Err(self.missing_equals("`be`, `=`, `≃` or `≡`")),
         };
         self.advance();
-        Ok(DefinitionKind::Initialised(mode, self.pair(names, names_span, "name")?))
+        Ok(Definition::Initialised(mode, self.pair(names, names_span, "name")?))
     }
 
-    fn typed(&mut self, names: Vec<Name>, names_span: Span) -> Parse<DefinitionKind> {
+    fn typed(&mut self, names: Vec<Name>, names_span: Span) -> Parse<Definition<'t>> {
         let start = self.span();
         let types = self.list(Self::written_type)?;
         if types.len() != 1 && types.len() != names.len() {
@@ -92,10 +88,11 @@ impl Parser<'_> {
             let error = Diagnostic::error(names_span.to(self.since(start)), message);
             return Err(self.refuse(error.help("give one type for all the names, or one for each")));
         }
-        Ok(DefinitionKind::Typed(names.into_iter().zip(types.into_iter().cycle()).collect()))
+        let typed: Vec<_> = names.into_iter().zip(types.into_iter().cycle()).collect();
+        Ok(Definition::Typed(self.keep_all(&typed)))
     }
 
-    fn function(&mut self) -> Parse<DefinitionKind> {
+    fn function(&mut self) -> Parse<Definition<'t>> {
         let name = self.name()?;
         let parameters = self.parameters()?;
         let frozen = self.eat(Kind::EQUAL);
@@ -111,22 +108,19 @@ impl Parser<'_> {
             }
             return Err(self.missing_equals("`=` or `≡`"));
         }
-        Ok(DefinitionKind::Function(Box::new(Function {
-            name,
-            parameters,
-            frozen,
-            body: self.expression()?,
-        })))
+        let (parameters, body) = (self.keep_all(&parameters), self.expression()?);
+        Ok(Definition::Function(self.keep(Function { name, parameters, frozen, body })))
     }
 
-    fn routine(&mut self) -> Parse<DefinitionKind> {
+    fn routine(&mut self) -> Parse<Definition<'t>> {
         let name = self.name()?;
         let mut parameters = self.parameters()?;
         if self.eat(Keyword::Ref) {
             self.reference_list(&mut parameters)?;
         }
         self.eat(Keyword::Be);
-        Ok(DefinitionKind::Routine(Box::new(Routine { name, parameters, body: self.command()? })))
+        let (parameters, body) = (self.keep_all(&parameters), self.command()?);
+        Ok(Definition::Routine(self.keep(Routine { name, parameters, body })))
     }
 
     /// A type holds until the next one, and the first is `real` (section 18).

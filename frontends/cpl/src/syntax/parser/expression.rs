@@ -4,8 +4,10 @@
 
 use coreloom_machine::Span;
 
-use super::{Parse, Parser, push_snugly};
-use crate::syntax::ast::{BinaryOperator, Chain, Expr, ExprKind, Link, Name, ProductOperator};
+use super::{Parse, Parser};
+use crate::syntax::ast::{
+    Application, BinaryOperator, Chain, Conditional, Expr, ExprKind, Link, Name, ProductOperator,
+};
 use crate::syntax::token::{Keyword, Kind};
 
 /// Precedence, loosest first.
@@ -35,30 +37,34 @@ fn binary_operator(kind: Kind) -> Option<(BinaryOperator, Level)> {
     })
 }
 
-impl Parser<'_> {
-    pub(super) fn expression(&mut self) -> Parse<Expr> {
+impl<'t> Parser<'_, 't> {
+    pub(super) fn expression(&mut self) -> Parse<Expr<'t>> {
         self.nested(Self::conditional)
     }
 
     /// A node that reaches from `start` to the last token taken.
-    pub(super) fn expr(&self, kind: ExprKind, start: Span) -> Expr {
-        Expr { kind, span: self.since(start), bracketed: false }
+    pub(super) fn expr(&self, kind: ExprKind<'t>, start: Span) -> Expr<'t> {
+        Expr { kind, span: self.since(start) }
     }
 
-    fn conditional(&mut self) -> Parse<Expr> {
+    fn conditional(&mut self) -> Parse<Expr<'t>> {
         let start = self.span();
         let mut last = self.tighter_than(Level::Conditional)?;
         let mut arms = Vec::new();
         while self.eat(Kind::Arrow) {
-            push_snugly(&mut arms, (last, self.with_line_ends(false, Self::expression)?));
+            arms.push((last, self.with_line_ends(false, Self::expression)?));
             self.expect(Kind::Comma, "`,` and the value for when the condition is false")?;
             last = self.tighter_than(Level::Conditional)?;
         }
-        Ok(if arms.is_empty() { last } else { self.expr(ExprKind::Conditional(arms, Box::new(last)), start) })
+        if arms.is_empty() {
+            return Ok(last);
+        }
+        let choice = self.keep(Conditional { arms: self.keep_all(&arms), last });
+        Ok(self.expr(ExprKind::Conditional { choice, bracketed: false }, start))
     }
 
     /// An expression whose operators all bind more tightly than `floor`.
-    fn tighter_than(&mut self, floor: Level) -> Parse<Expr> {
+    fn tighter_than(&mut self, floor: Level) -> Parse<Expr<'t>> {
         let start = self.span();
         let mut left = if self.at(Kind::Not) { self.negation(floor)? } else { self.product()? };
         loop {
@@ -80,31 +86,27 @@ impl Parser<'_> {
         }
     }
 
-    fn chain<T>(
+    fn chain<T: Copy>(
         &mut self,
-        first: Expr,
+        first: Expr<'t>,
         level: Level,
         operator: impl Fn(Kind) -> Option<T>,
-    ) -> Parse<Chain<T>> {
-        // Most chains have one link, for which a growing list would reserve four.
+    ) -> Parse<&'t Chain<'t, T>> {
         let mut rest = Vec::new();
         while let Some(operator) = operator(self.kind()) {
-            push_snugly(
-                &mut rest,
-                Link { operator, span: self.advance(), operand: self.tighter_than(level)? },
-            );
+            rest.push(Link { operator, span: self.advance(), operand: self.tighter_than(level)? });
         }
-        Ok(Chain { first: Box::new(first), rest })
+        Ok(self.keep(Chain { first, rest: self.keep_all(&rest) }))
     }
 
     /// After a tighter operator, as in `p = ~q`, a negation takes just that operator's operand.
-    fn negation(&mut self, floor: Level) -> Parse<Expr> {
+    fn negation(&mut self, floor: Level) -> Parse<Expr<'t>> {
         let start = self.advance();
         let operand = self.nested(|parser| parser.tighter_than(floor.max(Level::Not)))?;
-        Ok(self.expr(ExprKind::Not(Box::new(operand)), start))
+        Ok(self.expr(ExprKind::Not(self.keep(operand)), start))
     }
 
-    fn product(&mut self) -> Parse<Expr> {
+    fn product(&mut self) -> Parse<Expr<'t>> {
         let start = self.span();
         let (first, mut is_sign) = self.factor()?;
         let mut rest = Vec::new();
@@ -119,34 +121,34 @@ impl Parser<'_> {
             };
             let operand;
             (operand, is_sign) = self.factor()?;
-            if rest.is_empty() {
-                rest.reserve_exact(1);
-            }
-            push_snugly(&mut rest, Link { operator, span: written.unwrap_or(operand.span), operand });
+            rest.push(Link { operator, span: written.unwrap_or(operand.span), operand });
         }
-        Ok(if rest.is_empty() { first } else { self.signed(Chain { first: Box::new(first), rest }, start) })
+        Ok(if rest.is_empty() { first } else { self.signed(first, rest, start) })
     }
 
     /// A product, in which a sign before a final constant has become part of that constant.
-    fn signed(&self, mut chain: Chain<ProductOperator>, start: Span) -> Expr {
+    fn signed(&self, mut first: Expr<'t>, mut rest: Vec<Link<'t, ProductOperator>>, start: Span) -> Expr<'t> {
         if let Some(&Link {
             operator: ProductOperator::Sign,
             operand: Expr { kind: ExprKind::Number(value), span, .. },
             ..
-        }) = chain.rest.last()
+        }) = rest.last()
         {
-            chain.rest.pop();
-            let sign = chain.rest.last_mut().map_or(&mut *chain.first, |link| &mut link.operand);
+            rest.pop();
+            let sign = rest.last_mut().map_or(&mut first, |link| &mut link.operand);
             if let ExprKind::Number(unit) = &mut sign.kind {
                 *unit *= value;
             }
             sign.span = sign.span.to(span);
         }
-        if chain.rest.is_empty() { *chain.first } else { self.expr(ExprKind::Product(chain), start) }
+        if rest.is_empty() {
+            return first;
+        }
+        self.expr(ExprKind::Product(self.keep(Chain { first, rest: self.keep_all(&rest) })), start)
     }
 
     /// An operand, or the ±1 that a prefixed sign stands for; and whether it was a sign.
-    fn factor(&mut self) -> Parse<(Expr, bool)> {
+    fn factor(&mut self) -> Parse<(Expr<'t>, bool)> {
         let unit = match self.kind() {
             Kind::Plus => 1.0,
             Kind::Minus => -1.0,
@@ -158,34 +160,34 @@ impl Parser<'_> {
 
     fn at_juxtaposed(&self) -> bool {
         match self.kind() {
-            Kind::Name(..) | Kind::LeftRound => !(self.line_ends_count && self.token().starts_line),
-            Kind::Number(_) | Kind::Logical { .. } | Kind::String(_) => true,
+            Kind::Name(_) | Kind::LeftRound => !(self.line_ends_count && self.token().starts_line),
+            Kind::Number(_) | Kind::Logical(_) | Kind::String(_) => true,
             Kind::Keyword(Keyword::True | Keyword::False) => true,
             Kind::Keyword(Keyword::Result) => self.next_kind() == Keyword::Of.into(),
             _ => false,
         }
     }
 
-    fn application(&mut self) -> Parse<Expr> {
+    fn application(&mut self) -> Parse<Expr<'t>> {
         let (start, depth) = (self.span(), self.depth);
         let mut applied = self.primary()?;
         while self.at(Kind::LeftSquare) {
             self.deepen()?;
             let arguments = self.with_line_ends(false, Self::arguments)?;
-            applied = self.expr(ExprKind::Apply(Box::new(applied), arguments), start);
+            applied = self.expr(ExprKind::Apply(self.keep(Application { applied, arguments })), start);
         }
         self.depth = depth;
         Ok(applied)
     }
 
-    fn arguments(&mut self) -> Parse<Vec<Expr>> {
+    fn arguments(&mut self) -> Parse<&'t [Expr<'t>]> {
         let opener = self.advance();
         let arguments = if self.at(Kind::RightSquare) { Vec::new() } else { self.list(Self::argument)? };
         self.close_bracket(Kind::RightSquare, "`,` or `]`", opener)?;
-        Ok(arguments)
+        Ok(self.keep_all(&arguments))
     }
 
-    fn argument(&mut self) -> Parse<Expr> {
+    fn argument(&mut self) -> Parse<Expr<'t>> {
         let start = self.span();
         if self.at_type() {
             let written = self.written_type()?;
@@ -197,13 +199,18 @@ impl Parser<'_> {
         argument
     }
 
-    fn primary(&mut self) -> Parse<Expr> {
+    fn primary(&mut self) -> Parse<Expr<'t>> {
         let span = self.span();
         let kind = match self.kind() {
-            Kind::Name(symbol, run) => ExprKind::Name(Name { symbol, span, run }),
-            Kind::Number(value) => ExprKind::Number(value),
-            Kind::Logical { bits, long } => ExprKind::Logical { bits, long },
-            Kind::String(index) => ExprKind::String(std::mem::take(&mut self.lexed.strings[index as usize])),
+            Kind::Name(symbol) => ExprKind::Name(Name { symbol, span, run: self.word() }),
+            Kind::Number(index) => ExprKind::Number(self.lexed.numbers[index as usize]),
+            Kind::Logical(index) => {
+                let (bits, long) = self.lexed.logicals[index as usize];
+                ExprKind::Logical { bits, long }
+            }
+            Kind::String(index) => {
+                ExprKind::String(self.arena.alloc_str(&self.lexed.strings[index as usize]))
+            }
             Kind::Keyword(Keyword::True) => ExprKind::Boolean(true),
             Kind::Keyword(Keyword::False) => ExprKind::Boolean(false),
             Kind::Keyword(Keyword::Result) if self.next_kind() != Keyword::Is.into() => {
@@ -213,17 +220,17 @@ impl Parser<'_> {
             _ => return Err(self.expected("an expression")),
         };
         self.advance();
-        Ok(Expr { kind, span, bracketed: false })
+        Ok(Expr { kind, span })
     }
 
-    fn result_of(&mut self) -> Parse<Expr> {
+    fn result_of(&mut self) -> Parse<Expr<'t>> {
         let start = self.advance();
         self.expect(Keyword::Of, "`of`")?;
         let section = self.section()?;
-        Ok(self.expr(ExprKind::ResultOf(section), start))
+        Ok(self.expr(ExprKind::ResultOf(self.keep(section)), start))
     }
 
-    fn bracketed(&mut self) -> Parse<Expr> {
+    fn bracketed(&mut self) -> Parse<Expr<'t>> {
         let position = self.position;
         let opener = self.advance();
         if self.at(Kind::RightRound) {
@@ -234,17 +241,19 @@ impl Parser<'_> {
             return self.bounds(position, inside);
         }
         if self.at(Keyword::Where) {
-            let kind = ExprKind::Where(Box::new(inside), self.where_clauses()?);
-            inside = self.expr(kind, opener);
+            let clauses = self.where_clauses()?;
+            inside = self.expr(ExprKind::Where(self.keep((inside, clauses))), opener);
         }
         self.close_bracket(Kind::RightRound, "`)`", opener)?;
         inside.span = self.since(opener);
-        inside.bracketed = true;
+        if let ExprKind::Conditional { bracketed, .. } = &mut inside.kind {
+            *bracketed = true;
+        }
         Ok(inside)
     }
 
     /// The rest of `(low, high)`, which must be a whole argument (section 15).
-    fn bounds(&mut self, opener: usize, low: Expr) -> Parse<Expr> {
+    fn bounds(&mut self, opener: usize, low: Expr<'t>) -> Parse<Expr<'t>> {
         if self.argument_start != Some(opener) {
             return Err(self.not_one_expression(opener, "`)`"));
         }
@@ -254,6 +263,6 @@ impl Parser<'_> {
         if !self.at(Kind::Comma) && !self.at(Kind::RightSquare) {
             return Err(self.expected("`,` or `]` after a pair of bounds"));
         }
-        Ok(self.expr(ExprKind::Bounds(Box::new(low), Box::new(high)), start))
+        Ok(self.expr(ExprKind::Bounds(self.keep(low), self.keep(high)), start))
     }
 }

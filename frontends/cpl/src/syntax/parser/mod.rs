@@ -13,6 +13,7 @@ mod types;
 
 use std::mem;
 
+use bumpalo::Bump;
 use coreloom_machine::Span;
 use coreloom_source::{Diagnostic, with_stack};
 
@@ -39,9 +40,10 @@ pub(super) struct Outcome<T> {
     pub(super) wants_more: bool,
 }
 
-pub(super) struct Parser<'a> {
+pub(super) struct Parser<'a, 't> {
     text: &'a str,
     symbols: &'a Symbols,
+    arena: &'t Bump,
     lexed: Lexed,
     position: usize,
     /// Where the innermost command or definition of a sequence began.
@@ -61,13 +63,19 @@ pub(super) struct Parser<'a> {
     wants_more: bool,
 }
 
-impl<'a> Parser<'a> {
-    pub(super) fn run<T>(text: &'a str, symbols: &'a mut Symbols, rule: fn(&mut Self) -> T) -> Outcome<T> {
+impl<'a, 't> Parser<'a, 't> {
+    pub(super) fn run<T>(
+        text: &'a str,
+        symbols: &'a mut Symbols,
+        arena: &'t Bump,
+        rule: fn(&mut Self) -> T,
+    ) -> Outcome<T> {
         let mut report = Report::default();
         let lexed = lex(text, symbols, &mut report);
         let mut parser = Self {
             text,
             symbols,
+            arena,
             wants_more: lexed.is_continued && !report.has_errors(),
             lexed,
             position: 0,
@@ -85,12 +93,21 @@ impl<'a> Parser<'a> {
         Outcome { parsed: Parsed { tree, diagnostics }, wants_more: parser.wants_more }
     }
 
-    pub(super) fn lone_expression(&mut self) -> Expr {
+    pub(super) fn lone_expression(&mut self) -> Expr<'t> {
         let whole = self.expression().and_then(|expression| {
             self.expect(Kind::End, "the end of the expression")?;
             Ok(expression)
         });
         whole.unwrap_or_else(|Reported| self.expr(ExprKind::Error, self.lexed.tokens[0].span))
+    }
+
+    /// Puts a node in the tree's arena, which drops nothing.
+    fn keep<T: Copy>(&self, node: T) -> &'t T {
+        self.arena.alloc(node)
+    }
+
+    fn keep_all<T: Copy>(&self, nodes: &[T]) -> &'t [T] {
+        self.arena.alloc_slice_copy(nodes)
     }
 
     fn token(&self) -> &Token {
@@ -103,6 +120,11 @@ impl<'a> Parser<'a> {
 
     fn span(&self) -> Span {
         self.token().span
+    }
+
+    /// The word that the present token was cut from.
+    fn word(&self) -> Span {
+        self.lexed.run(self.token())
     }
 
     fn next_kind(&self) -> Kind {
@@ -162,7 +184,10 @@ impl<'a> Parser<'a> {
     /// A name that is being defined, and so cannot be part of a product.
     fn name(&mut self) -> Parse<Name> {
         match self.kind() {
-            Kind::Name(symbol, run) if run == self.span() => Ok(Name { symbol, span: self.advance(), run }),
+            Kind::Name(symbol) if !self.token().is_in_run => {
+                let span = self.advance();
+                Ok(Name { symbol, span, run: span })
+            }
             _ => Err(self.not_a_name()),
         }
     }
@@ -171,13 +196,13 @@ impl<'a> Parser<'a> {
     fn list<T>(&mut self, mut element: impl FnMut(&mut Self) -> Parse<T>) -> Parse<Vec<T>> {
         let mut elements = vec![element(self)?];
         while self.eat(Kind::Comma) {
-            push_snugly(&mut elements, element(self)?);
+            elements.push(element(self)?);
         }
         Ok(elements)
     }
 
     /// Pairs the two sides of an assignment or definition, which must be equally long.
-    fn pair<T>(&mut self, left: Vec<T>, left_span: Span, noun: &str) -> Parse<Vec<(T, Expr)>> {
+    fn pair<T: Copy>(&mut self, left: Vec<T>, left_span: Span, noun: &str) -> Parse<&'t [(T, Expr<'t>)]> {
         let start = self.span();
         let values = self.list(Self::expression)?;
         if left.len() != values.len() {
@@ -185,9 +210,7 @@ impl<'a> Parser<'a> {
             let error = Diagnostic::error(left_span, format!("{wanted} but {given}"));
             return Err(self.refuse(error.label(wanted).secondary(self.since(start), given)));
         }
-        let mut pairs = Vec::with_capacity(left.len());
-        pairs.extend(left.into_iter().zip(values));
-        Ok(pairs)
+        Ok(self.arena.alloc_slice_fill_iter(left.into_iter().zip(values)))
     }
 
     fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
@@ -233,8 +256,7 @@ impl<'a> Parser<'a> {
         let found = match self.kind() {
             Kind::End => "the end of the text".to_owned(),
             Kind::String(_) => "a string".to_owned(),
-            Kind::Name(_, run) => format!("`{}`", self.source(run)),
-            _ => format!("`{}`", self.source(self.span())),
+            _ => format!("`{}`", self.source(self.word())),
         };
         Diagnostic::error(self.span(), format!("expected {wanted}, found {found}"))
     }
@@ -259,12 +281,4 @@ impl<'a> Parser<'a> {
         }
         Reported
     }
-}
-
-/// Most lists of a tree have one or two members. Room for four in each would be half of its memory.
-fn push_snugly<T>(list: &mut Vec<T>, member: T) {
-    if list.len() < 4 {
-        list.reserve_exact(1);
-    }
-    list.push(member);
 }

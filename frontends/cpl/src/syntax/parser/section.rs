@@ -3,21 +3,20 @@
 
 use std::mem;
 
-use coreloom_machine::Span;
 use coreloom_source::Diagnostic;
 
-use super::{Parse, Parser, Reported, push_snugly};
+use super::{Parse, Parser, Reported};
 use crate::syntax::Symbol;
-use crate::syntax::ast::{Command, CommandKind, Definition, DefinitionKind, Item, Name, Section};
-use crate::syntax::token::{Keyword, Kind};
+use crate::syntax::ast::{Command, CommandKind, Definition, Item, Name, Section};
+use crate::syntax::token::{Keyword, Kind, Token};
 
-impl Parser<'_> {
-    pub(in crate::syntax) fn program(&mut self) -> Section {
+impl<'t> Parser<'_, 't> {
+    pub(in crate::syntax) fn program(&mut self) -> Section<'t> {
         let start = self.span();
         Section { items: self.items(), span: self.since(start) }
     }
 
-    pub(super) fn section(&mut self) -> Parse<Section> {
+    pub(super) fn section(&mut self) -> Parse<Section<'t>> {
         let start = self.span();
         let items = self.in_section_brackets(|parser| Ok(parser.items()))?;
         Ok(Section { items, span: self.since(start) })
@@ -44,7 +43,7 @@ impl Parser<'_> {
     }
 
     /// Reads up to the end of the text, or to a bracket that closes an open section.
-    fn items(&mut self) -> Vec<Item> {
+    fn items(&mut self) -> &'t [Item<'t>] {
         let outer_start = self.item_start;
         let mut items = Vec::new();
         loop {
@@ -63,11 +62,11 @@ impl Parser<'_> {
                     }
                     self.advance();
                 }
-                _ => push_snugly(&mut items, self.item().unwrap_or_else(|Reported| self.recover())),
+                _ => items.push(self.item().unwrap_or_else(|Reported| self.recover())),
             }
         }
         self.item_start = outer_start;
-        items
+        self.keep_all(&items)
     }
 
     fn unmatched_closer(&mut self, tag: Option<Symbol>) {
@@ -83,7 +82,7 @@ impl Parser<'_> {
         self.refuse(error);
     }
 
-    fn item(&mut self) -> Parse<Item> {
+    fn item(&mut self) -> Parse<Item<'t>> {
         let item = if self.eat(Keyword::Let) || self.at(Keyword::Routine) {
             Item::Definition(self.definition()?)
         } else {
@@ -107,7 +106,7 @@ impl Parser<'_> {
     pub(super) fn at_item(&self) -> bool {
         use Keyword::*;
         match self.kind() {
-            Kind::Name(..) | Kind::LeftRound | Kind::Open(_) => true,
+            Kind::Name(_) | Kind::LeftRound | Kind::Open(_) => true,
             Kind::Keyword(Result) => self.next_kind() != Of.into(),
             Kind::Keyword(Let | Routine | If | Unless | Test | While | Until | For) => true,
             Kind::Keyword(Go | Goto | Break | Return | Finish) => true,
@@ -119,7 +118,7 @@ impl Parser<'_> {
     ///
     /// The item is read again from its start, to learn which sections it has left open.
     #[cold]
-    fn recover(&mut self) -> Item {
+    fn recover(&mut self) -> Item<'t> {
         let start = self.item_start;
         if !self.has_given_up {
             let fault = mem::replace(&mut self.position, start).max(start + 1);
@@ -136,9 +135,7 @@ impl Parser<'_> {
         }
         let span = self.since(self.lexed.tokens[start].span);
         match self.after_defining_word(start) {
-            Some(head) => {
-                Item::Definition(Definition { kind: DefinitionKind::Error(self.leading_names(head)) })
-            }
+            Some(head) => Item::Definition(Definition::Error(self.keep_all(&self.leading_names(head)))),
             None => Item::Command(Command { kind: CommandKind::Error, span }),
         }
     }
@@ -159,15 +156,12 @@ impl Parser<'_> {
     /// The names at the head of a faulty definition, from token `start` on.
     fn leading_names(&self, start: usize) -> Vec<Name> {
         let head = self.lexed.tokens[..self.position].iter().skip(start).take_while(|token| {
-            matches!(
-                token.kind,
-                Kind::Name(..) | Kind::Comma | Kind::Keyword(Keyword::Rec | Keyword::Routine)
-            )
+            matches!(token.kind, Kind::Name(_) | Kind::Comma | Kind::Keyword(Keyword::Rec | Keyword::Routine))
         });
-        let name = |kind, span: Span| match kind {
-            Kind::Name(symbol, run) => Some(Name { symbol, span, run }),
+        let name = |token: &Token| match token.kind {
+            Kind::Name(symbol) => Some(Name { symbol, span: token.span, run: self.lexed.run(token) }),
             _ => None,
         };
-        head.filter_map(|token| name(token.kind, token.span)).collect()
+        head.filter_map(name).collect()
     }
 }

@@ -34,7 +34,7 @@ fn capitalised(word: &str) -> String {
     word.chars().take(1).flat_map(char::to_uppercase).chain(word.chars().skip(1)).collect()
 }
 
-impl Parser<'_> {
+impl Parser<'_, '_> {
     /// Replaces `error` by its cause, or adds help to it, if a trap is recognised.
     pub(super) fn explain(&self, error: Diagnostic) -> Diagnostic {
         let first = self.item_start.max(self.position.saturating_sub(LOOK_BACK));
@@ -50,8 +50,14 @@ impl Parser<'_> {
         self.with_token_help(error)
     }
 
+    /// The word that the token at `position` was cut from, if that token is a name.
+    fn word_at(&self, position: usize) -> Option<Span> {
+        let token = &self.lexed.tokens[position];
+        matches!(token.kind, Kind::Name(_)).then(|| self.lexed.run(token))
+    }
+
     fn mistaken_word(&self, position: usize) -> Option<Diagnostic> {
-        let Kind::Name(_, run) = self.lexed.tokens[position].kind else { return None };
+        let run = self.word_at(position)?;
         let word = self.source(run);
         if let Some(help) = foreign_word(word) {
             let error = Diagnostic::error(run, format!("`{word}` is not a word of CPL"));
@@ -78,8 +84,7 @@ impl Parser<'_> {
     pub(super) fn after_defining_word(&self, start: usize) -> Option<usize> {
         let run = match self.lexed.tokens[start].kind {
             Kind::Keyword(Keyword::Let | Keyword::Routine) => return Some(start + 1),
-            Kind::Name(_, run) => run,
-            _ => return None,
+            _ => self.word_at(start)?,
         };
         let word = self.source(run);
         let defines = FOREIGN_DEFINERS.contains(&word)
@@ -147,14 +152,14 @@ impl Parser<'_> {
     pub(super) fn not_a_name(&mut self) -> Reported {
         let error = self.mismatch("a name");
         let error = match self.kind() {
-            Kind::Name(_, run) => return self.refuse(self.run_as_name(run)),
+            Kind::Name(_) => return self.refuse(self.run_as_name(self.word())),
             Kind::Keyword(Keyword::Ref) => {
                 error.help("`ref` and its names come after the parameters: `R[x] ref x`")
             }
             Kind::Keyword(Keyword::Function) if self.previous().kind == Keyword::Let.into() => {
                 error.help("a function is defined by `let F[x] = E`")
             }
-            _ if self.at_type() && matches!(self.next_kind(), Kind::Name(..)) => {
+            _ if self.at_type() && matches!(self.next_kind(), Kind::Name(_)) => {
                 error.help("the type comes after the names: `let x be real`")
             }
             Kind::Keyword(keyword) if !self.token().starts_line => {
@@ -205,7 +210,7 @@ impl Parser<'_> {
     #[cold]
     pub(super) fn not_one_expression(&mut self, opener: usize, wanted: &str) -> Reported {
         let mut error = self.mismatch(wanted);
-        if opener > 0 && matches!(self.lexed.tokens[opener - 1].kind, Kind::Name(..)) {
+        if opener > 0 && matches!(self.lexed.tokens[opener - 1].kind, Kind::Name(_)) {
             error = self.with_square_brackets(error, opener);
         }
         self.refuse_token(error)
@@ -226,7 +231,7 @@ impl Parser<'_> {
 
     /// `left` is a list of expressions with no `:=` after it, and is not a call.
     #[cold]
-    pub(super) fn not_a_command(&mut self, left: &[Expr], span: Span) -> Reported {
+    pub(super) fn not_a_command(&mut self, left: &[Expr<'_>], span: Span) -> Reported {
         let equals = left.iter().find_map(|expression| match &expression.kind {
             ExprKind::Relation(chain) if chain.rest[0].operator == Relation::Equal => {
                 Some(chain.rest[0].span)
@@ -235,12 +240,12 @@ impl Parser<'_> {
         });
         let first = self.lexed.tokens.partition_point(|token| token.span.start < span.start);
         let after_name = (first..self.position)
-            .find(|&position| !matches!(self.lexed.tokens[position].kind, Kind::Name(..)));
+            .find(|&position| !matches!(self.lexed.tokens[position].kind, Kind::Name(_)));
         let error = Diagnostic::error(span, "expected a command, found an expression");
-        let error = match (equals, after_name, self.previous().kind) {
+        let error = match (equals, after_name, self.word_at(self.position.saturating_sub(1))) {
             (Some(equals), ..) => Diagnostic::error(equals, "`=` compares, and does not assign")
                 .suggest("an assignment is written with `:=`", equals, ":="),
-            (_, _, Kind::Name(_, run)) if self.at(Kind::Colon) && run == span => {
+            (_, _, Some(run)) if self.at(Kind::Colon) && run == span => {
                 return self.refuse(self.run_as_name(run));
             }
             (_, Some(opener), _) if opener > first && self.lexed.tokens[opener].kind == Kind::LeftRound => {
@@ -260,7 +265,7 @@ impl Parser<'_> {
 
     /// `item` is followed by something that neither continues nor ends it.
     #[cold]
-    pub(super) fn unended(&mut self, item: &Item) -> Reported {
+    pub(super) fn unended(&mut self, item: &Item<'_>) -> Reported {
         let error = self.mismatch("`;` or a new line");
         let Token { kind, span, .. } = self.lexed.tokens[self.item_start];
         let error = match item {

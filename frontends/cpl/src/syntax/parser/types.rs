@@ -10,7 +10,7 @@ use crate::syntax::token::{Keyword, Kind};
 /// of far fewer dimensions would already fill any store.
 const MAX_DIMENSIONS: u32 = 255;
 
-impl Parser<'_> {
+impl Parser<'_, '_> {
     pub(super) fn at_type(&self) -> bool {
         match self.kind() {
             Kind::Keyword(Keyword::Long | Keyword::Vector | Keyword::Matrix | Keyword::Array) => true,
@@ -47,8 +47,8 @@ impl Parser<'_> {
         match self.kind() {
             _ if self.eat(Keyword::Vector) => Ok(1),
             _ if self.eat(Keyword::Matrix) => Ok(2),
-            Kind::Number(count) => {
-                let span = self.advance();
+            Kind::Number(index) => {
+                let (count, span) = (self.lexed.numbers[index as usize], self.advance());
                 self.expect(Keyword::Array, "`array`")?;
                 if count.fract() == 0.0 && (1.0..=f64::from(MAX_DIMENSIONS)).contains(&count) {
                     return Ok(count as u32);

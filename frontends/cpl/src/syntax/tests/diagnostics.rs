@@ -1,5 +1,6 @@
 //! What the author of a faulty program is told.
 
+use bumpalo::Bump;
 use coreloom_machine::Source;
 use coreloom_source::render;
 
@@ -9,7 +10,7 @@ use crate::syntax::{Symbols, parse_program};
 #[track_caller]
 fn check(name: &str, programs: &[&str]) {
     let reports = programs.iter().map(|&text| {
-        let diagnostics = parse_program(text, &mut Symbols::default()).diagnostics;
+        let diagnostics = parse_program(text, &mut Symbols::default(), &Bump::new()).diagnostics;
         assert!(!diagnostics.is_empty(), "{text}");
         render(&Source::new("a.cpl", text), &diagnostics, false)
     });

@@ -1,5 +1,6 @@
-//! No text, however deep, long or senseless, harms the parser or the tree's destructor.
+//! No text, however deep, long or senseless, harms the parser.
 
+use bumpalo::Bump;
 use coreloom_machine::Source;
 use coreloom_source::render;
 use proptest::prelude::*;
@@ -10,7 +11,7 @@ use crate::syntax::{MAX_NESTING, Symbols, parse_entry, parse_program};
 
 #[track_caller]
 fn check(text: &str, expected: &[&str]) {
-    let diagnostics = parse_program(text, &mut Symbols::default()).diagnostics;
+    let diagnostics = parse_program(text, &mut Symbols::default(), &Bump::new()).diagnostics;
     let messages: Vec<_> = diagnostics.iter().map(|diagnostic| &diagnostic.message).collect();
     assert_eq!(messages, expected, "{text:.60}");
 }
@@ -70,7 +71,10 @@ fn chains_may_be_of_any_length() {
 #[test]
 fn errors_are_limited_in_number() {
     for line in ["@\n", "a = 1\n", "§|\n"] {
-        assert_eq!(parse_program(&line.repeat(10_000), &mut Symbols::default()).diagnostics.len(), 100);
+        assert_eq!(
+            parse_program(&line.repeat(10_000), &mut Symbols::default(), &Bump::new()).diagnostics.len(),
+            100
+        );
     }
 }
 
@@ -90,9 +94,9 @@ proptest! {
 
     #[test]
     fn any_text_gives_located_diagnostics(text in any_text()) {
-        let mut symbols = Symbols::default();
-        parse_entry(&text, &mut symbols);
-        let parsed = parse_program(&text, &mut symbols);
+        let (mut symbols, arena) = (Symbols::default(), Bump::new());
+        parse_entry(&text, &mut symbols, &arena);
+        let parsed = parse_program(&text, &mut symbols, &arena);
         for diagnostic in &parsed.diagnostics {
             let span = diagnostic.primary.span;
             prop_assert!(text.get(span.start as usize..span.end as usize).is_some());

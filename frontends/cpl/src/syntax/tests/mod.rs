@@ -4,6 +4,7 @@ mod diagnostics;
 mod limits;
 mod outline;
 
+use bumpalo::Bump;
 use outline::Outline;
 
 use super::ast::ExprKind;
@@ -12,8 +13,8 @@ use super::{Entry, Symbols, parse_entry, parse_expression};
 /// Compares a text's outline, or the word for why it has none.
 #[track_caller]
 fn check(text: &str, expected: &str) {
-    let mut symbols = Symbols::default();
-    let actual = match parse_entry(text, &mut symbols) {
+    let (mut symbols, arena) = (Symbols::default(), Bump::new());
+    let actual = match parse_entry(text, &mut symbols, &arena) {
         Entry::Incomplete => "incomplete".to_owned(),
         Entry::Expression(parsed) => Outline(&symbols).expr(&parsed.tree),
         Entry::Program(parsed) if parsed.has_errors() => {
@@ -37,7 +38,8 @@ fn lower_case_runs_are_products() {
 
 #[test]
 fn a_letter_knows_its_run() {
-    let tree = parse_expression("2max' y", &mut Symbols::default()).tree;
+    let arena = Bump::new();
+    let tree = parse_expression("2max' y", &mut Symbols::default(), &arena).tree;
     let ExprKind::Product(chain) = &tree.kind else { panic!("{tree:?}") };
     let runs = chain.rest.iter().map(|link| match link.operand.kind {
         ExprKind::Name(name) => (name.is_in_run(), name.run.start..name.run.end),

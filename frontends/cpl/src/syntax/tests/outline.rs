@@ -17,7 +17,7 @@ fn written_type(written: &Type) -> String {
 
 impl Outline<'_> {
     pub(super) fn section(&self, section: &Section) -> String {
-        joined(&section.items, "; ", |item| match item {
+        joined(section.items, "; ", |item| match item {
             Item::Definition(definition) => format!("let {}", self.definition(definition)),
             Item::Command(command) => self.command(command),
         })
@@ -44,14 +44,14 @@ impl Outline<'_> {
     }
 
     fn definition(&self, definition: &Definition) -> String {
-        match &definition.kind {
-            DefinitionKind::Typed(names) => joined(names, ", ", |(name, written)| {
+        match definition {
+            Definition::Typed(names) => joined(names, ", ", |(name, written)| {
                 format!("{} {}", written_type(written), self.name(name))
             }),
-            DefinitionKind::Initialised(mode, pairs) => joined(pairs, ", ", |(name, value)| {
+            Definition::Initialised(mode, pairs) => joined(pairs, ", ", |(name, value)| {
                 format!("{} {mode:?} {}", self.name(name), self.expr(value))
             }),
-            DefinitionKind::Function(function) => {
+            Definition::Function(function) => {
                 let Function { name, parameters, frozen, body } = &**function;
                 format!(
                     "{} {} {}",
@@ -60,19 +60,19 @@ impl Outline<'_> {
                     self.expr(body)
                 )
             }
-            DefinitionKind::Routine(routine) => {
+            Definition::Routine(routine) => {
                 format!(
                     "{} be {}",
-                    self.heading(&routine.name, &routine.parameters),
+                    self.heading(&routine.name, routine.parameters),
                     self.command(&routine.body)
                 )
             }
-            DefinitionKind::Rec(inner) => format!("(rec {})", self.definition(inner)),
-            DefinitionKind::And(members) => {
+            Definition::Rec(inner) => format!("(rec {})", self.definition(inner)),
+            Definition::And(members) => {
                 format!("({})", joined(members, " and ", |member| self.definition(member)))
             }
-            DefinitionKind::Where(body, clauses) => self.qualified(self.definition(body), clauses),
-            DefinitionKind::Error(names) => format!("?{}", joined(names, ",", |name| self.name(name))),
+            Definition::Where(body, clauses) => self.qualified(self.definition(body), clauses),
+            Definition::Error(names) => format!("?{}", joined(names, ",", |name| self.name(name))),
         }
     }
 
@@ -124,7 +124,7 @@ impl Outline<'_> {
 
     fn chain(&self, chain: &Chain<impl Debug>) -> String {
         let rest =
-            joined(&chain.rest, " ", |link| format!("{:?} {}", link.operator, self.expr(&link.operand)));
+            joined(chain.rest, " ", |link| format!("{:?} {}", link.operator, self.expr(&link.operand)));
         format!("({} {rest})", self.expr(&chain.first)).replace("Juxtapose ", "")
     }
 
@@ -137,19 +137,19 @@ impl Outline<'_> {
                 format!("#{bits:0digits$o}", digits = if *long { 16 } else { 8 })
             }
             ExprKind::String(text) => format!("{text:?}"),
-            ExprKind::Apply(callee, arguments) => {
+            ExprKind::Apply(Application { applied: callee, arguments }) => {
                 format!("{}[{}]", self.expr(callee), joined(arguments, ", ", |argument| self.expr(argument)))
             }
             ExprKind::Product(chain) => self.chain(chain),
             ExprKind::Binary(chain) => self.chain(chain),
             ExprKind::Relation(chain) => self.chain(chain),
             ExprKind::Not(operand) => format!("~{}", self.expr(operand)),
-            ExprKind::Conditional(arms, last) => {
+            ExprKind::Conditional { choice: Conditional { arms, last }, .. } => {
                 let arms =
                     joined(arms, ", ", |(test, value)| format!("{} → {}", self.expr(test), self.expr(value)));
                 format!("({arms}, {})", self.expr(last))
             }
-            ExprKind::Where(body, clauses) => self.qualified(self.expr(body), clauses),
+            ExprKind::Where((body, clauses)) => self.qualified(self.expr(body), clauses),
             ExprKind::ResultOf(section) => format!("of{{{}}}", self.section(section)),
             ExprKind::Type(written) => written_type(written),
             ExprKind::Bounds(low, high) => format!("{}..{}", self.expr(low), self.expr(high)),
