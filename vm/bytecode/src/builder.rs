@@ -144,6 +144,9 @@ struct LabelState {
     arrival: Option<(u32, u32)>,
 }
 
+/// A builder starts with room for a function of this many instructions, since growing by steps is slow.
+const USUAL_LENGTH: usize = 48;
+
 /// Writes one function, and keeps count of its stack so that a compiler knows
 /// the slot of each variable it pushes.
 #[derive(Debug)]
@@ -151,6 +154,7 @@ pub struct FunctionBuilder {
     /// Until `finish`, its targets are labels.
     function: Function,
     instructions: Vec<Instruction>,
+    lines: Vec<LineEntry>,
     labels: Vec<LabelState>,
     depth: u32,
     blocks: u32,
@@ -164,8 +168,9 @@ impl FunctionBuilder {
     pub fn new(name: &str, kind: u8, parameters: u32) -> Self {
         Self {
             function: Function { name: name.to_owned(), kind, parameters, ..Function::default() },
-            instructions: Vec::new(),
-            labels: Vec::new(),
+            instructions: Vec::with_capacity(USUAL_LENGTH),
+            lines: Vec::with_capacity(USUAL_LENGTH),
+            labels: Vec::with_capacity(USUAL_LENGTH / 4),
             depth: parameters.saturating_add(1),
             blocks: 0,
             reachable: true,
@@ -222,9 +227,9 @@ impl FunctionBuilder {
     /// Adds an instruction that has no target.
     pub fn push(&mut self, instruction: Instruction) {
         let origin = LineEntry { pc: self.pc(), ..self.origin };
-        let last = self.function.lines.last().map_or((0, Span::default()), |last| (last.line, last.span));
+        let last = self.lines.last().map_or((0, Span::default()), |last| (last.line, last.span));
         if origin.statement || last != (origin.line, origin.span) {
-            self.function.lines.push(origin);
+            self.lines.push(origin);
         }
         self.origin.statement = false;
         self.depth = self.depth.saturating_sub(instruction.pops() as u32) + instruction.pushes() as u32;
@@ -342,7 +347,8 @@ impl FunctionBuilder {
         self.function.regions.iter_mut().for_each(|region| resolve(&mut region.target));
         self.function.variables.sort_by_key(|variable| variable.start);
         self.function.code = encode(&self.instructions);
-        self.function.lines.shrink_to_fit();
+        // A copy has no room to spare, and leaves the next builder a buffer of the size that it wants.
+        self.function.lines = self.lines.clone();
         self.function.variables.shrink_to_fit();
         self.function
     }

@@ -7,7 +7,7 @@
 use crate::{Instruction, Opcode};
 
 pub(crate) fn encode(instructions: &[Instruction]) -> Vec<u8> {
-    let mut bytes = Vec::with_capacity(instructions.len() * 2);
+    let mut bytes = Vec::with_capacity(instructions.len() * 5 / 2);
     for instruction in instructions {
         bytes.push(instruction.opcode as u8);
         for (_, mut operand) in instruction.operands() {
@@ -24,7 +24,7 @@ pub(crate) fn encode(instructions: &[Instruction]) -> Vec<u8> {
 /// # Errors
 /// The position of the first malformed instruction, and what is wrong with it.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Vec<Instruction>, (usize, &'static str)> {
-    let mut instructions = Vec::with_capacity(bytes.len() / 2);
+    let mut instructions = Vec::with_capacity(bytes.len() * 2 / 3);
     let mut bytes = bytes.iter().copied();
     while let Some(byte) = bytes.next() {
         let pc = instructions.len();

@@ -104,7 +104,13 @@ macro_rules! opcodes {
             /// What its operands mean.
             #[inline]
             pub const fn operands(self) -> &'static [Operand] {
-                match self { $(Self::$name => &[$(Operand::$operand),*],)+ }
+                // A `match` would be a jump, which is hard to predict.
+                static OPERANDS: [&[Operand]; 256] = {
+                    let mut table: [&[Operand]; 256] = [&[]; 256];
+                    $(table[$number] = &[$(Operand::$operand),*];)+
+                    table
+                };
+                OPERANDS[self as usize]
             }
 
             /// Where control goes after it.
