@@ -5,6 +5,7 @@
 //! that it read has widened, so recursion costs no more than a few passes.
 
 use std::collections::{HashMap, VecDeque};
+use std::num::NonZeroU32;
 
 use super::tree::*;
 use crate::types::Type;
@@ -18,11 +19,11 @@ impl Types {
         self.0[expression.index()]
     }
 
-    pub fn of_binding(&self, program: &Program, binding: BindingId) -> Type {
+    pub fn of_binding(&self, program: &Program<'_>, binding: BindingId) -> Type {
         self.settled(typing(program, binding))
     }
 
-    pub fn result(&self, program: &Program, function: FunctionId) -> Type {
+    pub fn result(&self, program: &Program<'_>, function: FunctionId) -> Type {
         self.settled(result_typing(&program[function]))
     }
 
@@ -34,7 +35,7 @@ impl Types {
     }
 }
 
-fn typing(program: &Program, binding: BindingId) -> Typing {
+fn typing(program: &Program<'_>, binding: BindingId) -> Typing {
     match program[binding].kind {
         BindingKind::Variable(typing) | BindingKind::Alias(typing) => typing,
         BindingKind::Copy(original) => typing(program, original),
@@ -47,7 +48,7 @@ fn typing(program: &Program, binding: BindingId) -> Typing {
     }
 }
 
-fn result_typing(function: &Function) -> Typing {
+fn result_typing(function: &Function<'_>) -> Typing {
     match function.body {
         Body::Expression(body) => Typing::Of(body),
         Body::Commands(_) => Typing::Declared(Type::Never),
@@ -55,10 +56,10 @@ fn result_typing(function: &Function) -> Typing {
     }
 }
 
-pub fn deduce(program: &Program) -> Types {
-    let expressions = program.expressions.len();
+pub fn deduce(program: &Program<'_>) -> Types {
     let mut deduction = Deduction {
         program,
+        types: Vec::new(),
         nodes: Vec::new(),
         readers: Vec::new(),
         pools: Vec::new(),
@@ -67,31 +68,36 @@ pub fn deduce(program: &Program) -> Types {
         read_unsettled: false,
     };
     deduction.gather_pools();
-    deduction.nodes.resize(expressions + deduction.pools.len(), Node::UNKNOWN);
+    let count = program.expressions.len() + deduction.pools.len();
+    (deduction.types, deduction.nodes) = (vec![Type::Never; count], vec![Node::UNKNOWN; count]);
     deduction.solve();
-    Types(deduction.nodes[..expressions].iter().map(|node| node.deduced).collect())
+    Types(deduction.types)
 }
 
-/// An expression or, after them all, a pool.
+/// The state of an expression or, after them all, a pool.
 #[derive(Clone, Copy)]
 struct Node {
-    deduced: Type,
-    /// It depends on no recursion, so it will not change.
+    /// It depends on no recursion, so its type will not change.
     settled: bool,
     queued: bool,
     /// The start of its list in `readers`.
-    last_reader: Option<u32>,
+    last_reader: Link,
 }
 
 impl Node {
-    const UNKNOWN: Self = Self { deduced: Type::Never, settled: false, queued: true, last_reader: None };
+    const UNKNOWN: Self = Self { settled: false, queued: true, last_reader: None };
 }
 
+/// A place in `readers`, counted from 1.
+type Link = Option<NonZeroU32>;
+
 struct Deduction<'a> {
-    program: &'a Program,
+    program: &'a Program<'a>,
+    /// What is known so far of each node.
+    types: Vec<Type>,
     nodes: Vec<Node>,
     /// Linked lists: a node whose rule read another, and the next entry.
-    readers: Vec<(u32, Option<u32>)>,
+    readers: Vec<(u32, Link)>,
     /// The bodies of the functions that a variable can hold, by number of parameters.
     /// If all of a pool have one type, so has a call through any variable.
     pools: Vec<Vec<ExprId>>,
@@ -113,20 +119,20 @@ impl Deduction<'_> {
     }
 
     fn solve(&mut self) {
-        let mut queue: VecDeque<u32> = (0..self.nodes.len() as u32).collect();
-        while let Some(index) = queue.pop_front() {
+        let (mut first_pass, mut queue) = (0..self.nodes.len() as u32, VecDeque::new());
+        while let Some(index) = first_pass.next().or_else(|| queue.pop_front()) {
             (self.current, self.read_unsettled) = (index as usize, false);
             let found = self.rule();
             let node = &mut self.nodes[index as usize];
-            let before = node.deduced;
-            (node.deduced, node.settled, node.queued) = (before.join(found), !self.read_unsettled, false);
-            if node.deduced == before {
+            (node.settled, node.queued) = (!self.read_unsettled, false);
+            let widened = self.types[index as usize].join(found);
+            if std::mem::replace(&mut self.types[index as usize], widened) == widened {
                 continue;
             }
             // A reader that still cares adds itself to the list again.
             let mut entry = node.last_reader.take();
             while let Some(position) = entry {
-                let (reader, next) = self.readers[position as usize];
+                let (reader, next) = self.readers[position.get() as usize - 1];
                 if !std::mem::replace(&mut self.nodes[reader as usize].queued, true) {
                     queue.push_back(reader);
                 }
@@ -138,10 +144,11 @@ impl Deduction<'_> {
     fn read_node(&mut self, index: usize) -> Type {
         let node = &mut self.nodes[index];
         if !node.settled {
-            self.readers.push((self.current as u32, node.last_reader.replace(self.readers.len() as u32)));
+            self.readers.push((self.current as u32, node.last_reader));
+            node.last_reader = NonZeroU32::new(self.readers.len() as u32);
             self.read_unsettled = true;
         }
-        node.deduced
+        self.types[index]
     }
 
     fn read(&mut self, expression: ExprId) -> Type {

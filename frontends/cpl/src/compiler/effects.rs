@@ -26,7 +26,7 @@ pub struct Effects {
 }
 
 impl Effects {
-    pub fn find(program: &Program, types: &Types) -> Self {
+    pub fn find(program: &Program<'_>, types: &Types) -> Self {
         let mut effects = Self { expressions: Vec::new(), writers: writers(program, types) };
         for expression in (0..program.expressions.len() as u32).map(ExprId) {
             let mut effect = effects.own_effect(program, types, expression);
@@ -44,7 +44,7 @@ impl Effects {
         self.writers[function.index()]
     }
 
-    fn own_effect(&self, program: &Program, types: &Types, expression: ExprId) -> Effect {
+    fn own_effect(&self, program: &Program<'_>, types: &Types, expression: ExprId) -> Effect {
         let is_plain = |operand: ExprId| types.of(operand).is_plain();
         let cannot_fail = match &program[expression].kind {
             ExprKind::Call(function, _) if self.writes_arrays(*function) => return Effect::Any,
@@ -69,7 +69,7 @@ impl Effects {
     }
 }
 
-fn writers(program: &Program, types: &Types) -> Vec<bool> {
+fn writers(program: &Program<'_>, types: &Types) -> Vec<bool> {
     let mut callers = vec![Vec::new(); program.functions.len()];
     let mut found = Vec::new();
     for (index, function) in program.functions.iter().enumerate() {

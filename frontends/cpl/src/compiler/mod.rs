@@ -25,7 +25,7 @@ use coreloom_source::Diagnostic;
 
 pub(crate) use self::probe::compile_probe;
 pub(crate) use self::resolve::{Environment, Published, Unit};
-use crate::syntax::{Symbols, parse_program};
+use crate::syntax::{Parsed, Symbols, parse_program};
 
 /// The outcome of compiling a source.
 #[derive(Debug)]
@@ -38,12 +38,11 @@ pub struct Compilation {
 
 /// Compiles a whole program.
 pub fn compile(source: &Arc<Source>) -> Compilation {
-    let (mut symbols, arena) = (Symbols::default(), Bump::new());
-    let mut parsed = parse_program(&source.text, &mut symbols, &arena);
-    let program = resolve::resolve(Unit::Program(&parsed.tree), source, &symbols, &mut parsed.diagnostics);
-    let diagnostics = parsed.diagnostics;
+    let (mut symbols, tree_arena, arena) = (Symbols::default(), Bump::new(), Bump::new());
+    let Parsed { tree, mut diagnostics, tokens } = parse_program(&source.text, &mut symbols, &tree_arena);
+    let program = resolve::resolve(Unit::Program(&tree, tokens), source, &symbols, &arena, &mut diagnostics);
     // The tree need not be in memory beside the code.
-    drop(arena);
+    drop(tree_arena);
     finish(&program, source, &symbols, diagnostics)
 }
 
@@ -54,12 +53,13 @@ pub(crate) fn compile_unit(
     symbols: &Symbols,
     mut diagnostics: Vec<Diagnostic>,
 ) -> Compilation {
-    let program = resolve::resolve(unit, source, symbols, &mut diagnostics);
+    let arena = Bump::new();
+    let program = resolve::resolve(unit, source, symbols, &arena, &mut diagnostics);
     finish(&program, source, symbols, diagnostics)
 }
 
 fn finish(
-    program: &tree::Program,
+    program: &tree::Program<'_>,
     source: &Arc<Source>,
     symbols: &Symbols,
     mut diagnostics: Vec<Diagnostic>,

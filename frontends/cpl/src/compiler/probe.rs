@@ -29,7 +29,7 @@ pub fn compile_probe(scope: &[&Variable], text: &str, target: Option<&str>) -> R
         environment: &environment,
     };
     let mut diagnostics = Vec::new();
-    let program = resolve(unit, &source, &symbols, &mut diagnostics);
+    let program = resolve(unit, &source, &symbols, &arena, &mut diagnostics);
     refusal(&diagnostics)?;
     let module = emit(&program, &source, &symbols, &mut diagnostics);
     refusal(&diagnostics)?;

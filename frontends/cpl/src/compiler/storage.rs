@@ -35,7 +35,7 @@ pub struct Storage {
 }
 
 impl Storage {
-    pub fn plan(program: &Program) -> Self {
+    pub fn plan(program: &Program<'_>) -> Self {
         let mut users = vec![Vec::new(); program.bindings.len()];
         for (user, function) in (0..).map(FunctionId).zip(&program.functions) {
             for &used in &function.uses {
@@ -71,7 +71,7 @@ impl Storage {
 
     /// Each function is taken to be a constant until it is found to capture
     /// something. Then those who use it must capture it in turn.
-    fn capture(&mut self, program: &Program, users: &[Vec<FunctionId>]) {
+    fn capture(&mut self, program: &Program<'_>, users: &[Vec<FunctionId>]) {
         let needs_of = |binding: BindingId| users[binding.index()].iter().map(move |&user| (user, binding));
         let in_frames =
             (0..users.len() as u32).map(BindingId).filter(|&it| self.kept(it).home == Home::Frame);

@@ -1,7 +1,8 @@
 //! A program with its names resolved: flat tables, joined by indices.
 //!
 //! An expression comes after its operands in the table, so one pass in order
-//! meets operands first. Nothing here is nested, so nothing is dropped recursively.
+//! meets operands first. Nothing here is nested, and the short lists that entries
+//! hold are in an arena, for the time `'p`, so that they are freed all at once.
 
 use std::ops::{Index, IndexMut, Range};
 
@@ -16,7 +17,7 @@ macro_rules! tables {
     ($($table:ident: $id:ident => $entry:ty),+ $(,)?) => {
         /// Everything that resolution finds.
         #[derive(Debug, Default)]
-        pub struct Program {
+        pub struct Program<'p> {
             $(pub $table: Vec<$entry>,)+
             /// Whether a routine that is called through a variable may have a `ref` list.
             pub offers: bool,
@@ -36,7 +37,7 @@ macro_rules! tables {
                 }
             }
 
-            impl Index<$id> for Program {
+            impl<'p> Index<$id> for Program<'p> {
                 type Output = $entry;
 
                 fn index(&self, id: $id) -> &$entry {
@@ -44,16 +45,16 @@ macro_rules! tables {
                 }
             }
 
-            impl IndexMut<$id> for Program {
+            impl<'p> IndexMut<$id> for Program<'p> {
                 fn index_mut(&mut self, id: $id) -> &mut $entry {
                     &mut self.$table[id.index()]
                 }
             }
 
-            impl Entry for $entry {
+            impl<'p> Entry<'p> for $entry {
                 type Id = $id;
 
-                fn add_to(self, program: &mut Program) -> $id {
+                fn add_to(self, program: &mut Program<'p>) -> $id {
                     program.$table.push(self);
                     $id(program.$table.len() as u32 - 1)
                 }
@@ -63,38 +64,38 @@ macro_rules! tables {
 }
 
 tables! {
-    expressions: ExprId => Expr,
-    commands: CommandId => Command,
+    expressions: ExprId => Expr<'p>,
+    commands: CommandId => Command<'p>,
     bindings: BindingId => Binding,
-    functions: FunctionId => Function,
+    functions: FunctionId => Function<'p>,
     labels: LabelId => Label,
     blocks: BlockId => Block,
     domains: DomainId => Domain,
 }
 
 /// What a table of the [`Program`] holds.
-pub trait Entry {
+pub trait Entry<'p> {
     type Id;
 
-    fn add_to(self, program: &mut Program) -> Self::Id;
+    fn add_to(self, program: &mut Program<'p>) -> Self::Id;
 }
 
 /// The outermost program. Every function has a greater number than those around it.
 pub const MAIN: FunctionId = FunctionId(0);
 
-#[derive(Debug)]
-pub struct Expr {
-    pub kind: ExprKind,
+#[derive(Clone, Copy, Debug)]
+pub struct Expr<'p> {
+    pub kind: ExprKind<'p>,
     /// For an operation, its operator.
     pub span: Span,
 }
 
-#[derive(Debug)]
-pub enum ExprKind {
+#[derive(Clone, Copy, Debug)]
+pub enum ExprKind<'p> {
     /// A constant of a plain type.
     Number(f64, Type),
     Boolean(bool),
-    String(Box<str>),
+    String(&'p str),
     /// The initial value of a variable that is defined by its type.
     Initial(Type),
     /// A variable, or a defined function or routine as a value.
@@ -102,35 +103,35 @@ pub enum ExprKind {
     Label(LabelId),
     Builtin(Builtin),
     /// A call of a defined function or routine.
-    Call(FunctionId, Box<[ExprId]>),
+    Call(FunctionId, &'p [ExprId]),
     /// A call of a standard function or routine.
-    Library(Builtin, Box<[ExprId]>),
+    Library(Builtin, &'p [ExprId]),
     /// An element, or a call through a value.
-    Apply(ExprId, Box<[ExprId]>),
+    Apply(ExprId, &'p [ExprId]),
     /// `Newarray` or `Formarray`: a low and a high bound for each dimension, then any elements.
     Array {
         element: Scalar,
         dimensions: u32,
-        operands: Box<[ExprId]>,
+        operands: &'p [ExprId],
         filled: bool,
     },
     Binary(Operator, ExprId, ExprId),
     /// The first operand, then each relation with the operand after it.
-    Relation(ExprId, Box<[(Relation, Span, ExprId)]>),
+    Relation(ExprId, &'p [(Relation, Span, ExprId)]),
     Not(ExprId),
     Conditional {
         test: ExprId,
         arms: [ExprId; 2],
         bracketed: bool,
     },
-    Where(Box<[Step]>, ExprId),
-    ResultOf(Box<ResultOf>),
+    Where(&'p [Step<'p>], ExprId),
+    ResultOf(&'p ResultOf<'p>),
     /// The right side of `≃`.
     Shared(ExprId),
     /// Stands for the variable of a `for` that counts with these values. It is never evaluated.
-    Counting(Box<[ExprId]>),
+    Counting(&'p [ExprId]),
     /// Stands for a value that is one of these. It is never evaluated.
-    Join(Box<[ExprId]>),
+    Join(&'p [ExprId]),
     /// Already reported.
     Faulty,
 }
@@ -158,43 +159,43 @@ impl Operator {
     }
 }
 
-#[derive(Debug)]
-pub struct ResultOf {
-    pub body: LabelScope,
+#[derive(Clone, Copy, Debug)]
+pub struct ResultOf<'p> {
+    pub body: LabelScope<'p>,
     /// The expression of each `result is`.
-    pub results: Vec<ExprId>,
+    pub results: &'p [ExprId],
     /// This binding and later ones are made inside it.
     pub first_binding: BindingId,
 }
 
-#[derive(Debug)]
-pub struct Command {
-    pub kind: CommandKind,
+#[derive(Clone, Copy, Debug)]
+pub struct Command<'p> {
+    pub kind: CommandKind<'p>,
     pub span: Span,
 }
 
-#[derive(Debug)]
-pub enum CommandKind {
+#[derive(Clone, Copy, Debug)]
+pub enum CommandKind<'p> {
     /// Pairs of target and value.
-    Assign(Box<[(ExprId, ExprId)]>),
+    Assign(&'p [(ExprId, ExprId)]),
     /// A call of a routine.
     Call(ExprId),
     /// An expression of a conversation, whose value is shown.
     Show(ExprId),
-    Section(Vec<Item>),
-    Labelled(Vec<LabelId>, CommandId),
+    Section(&'p [Item<'p>]),
+    Labelled(&'p [LabelId], CommandId),
     /// To a label of the same function.
     Jump(LabelId),
     /// To a label value.
     GoTo(ExprId),
     /// Obeys the first arm whose condition holds, or else the last command if there is one.
-    Test(Vec<(Condition, CommandId)>, Option<CommandId>),
+    Test(&'p [(Condition, CommandId)], Option<CommandId>),
     Loop {
         condition: Condition,
         body: CommandId,
         test_first: bool,
     },
-    For(Box<For>),
+    For(&'p For<'p>),
     ResultIs(ExprId),
     Break,
     Return,
@@ -207,31 +208,31 @@ pub struct Condition {
     pub wanted: bool,
 }
 
-#[derive(Debug)]
-pub enum Item {
+#[derive(Clone, Copy, Debug)]
+pub enum Item<'p> {
     /// A definition, and the block that it opens to the end of the section.
-    Definition(Vec<Step>, BlockId),
+    Definition(&'p [Step<'p>], BlockId),
     Command(CommandId),
 }
 
 /// One action of a definition.
-#[derive(Debug)]
-pub enum Step {
+#[derive(Clone, Copy, Debug)]
+pub enum Step<'p> {
     /// Makes a variable, with the value or the target of its expression.
     Variable(BindingId, ExprId),
     /// Makes room for a function that is named before it is made.
     Forward(FunctionId),
     Function(FunctionId),
     /// The names come into scope.
-    Reveal(Vec<BindingId>),
+    Reveal(&'p [BindingId]),
     /// The latest names, those of a `where` clause, go out of scope.
     Hide(usize),
 }
 
-#[derive(Debug)]
-pub struct For {
+#[derive(Clone, Copy, Debug)]
+pub struct For<'p> {
     pub variable: Controlled,
-    pub values: Values,
+    pub values: Values<'p>,
     /// An expression that has the type of the values, and spans them and the variable.
     pub typical: ExprId,
     pub domain: DomainId,
@@ -244,12 +245,12 @@ pub enum Controlled {
     External(ExprId),
 }
 
-#[derive(Debug)]
-pub enum Values {
+#[derive(Clone, Copy, Debug)]
+pub enum Values<'p> {
     Step([ExprId; 3]),
     To([ExprId; 2]),
     Progression([ExprId; 3]),
-    List(Vec<ExprId>),
+    List(&'p [ExprId]),
 }
 
 /// What a name is tied to.
@@ -318,11 +319,11 @@ impl Binding {
 }
 
 #[derive(Debug)]
-pub struct Function {
+pub struct Function<'p> {
     pub binding: BindingId,
     pub form: Form,
     pub parameters: Vec<BindingId>,
-    pub body: Body,
+    pub body: Body<'p>,
     /// Used as a value, so that it may be called through a variable.
     pub open: bool,
     /// The bindings of other functions that its own code names; one may occur twice.
@@ -341,20 +342,20 @@ pub enum Form {
     Substitution,
 }
 
-#[derive(Debug)]
-pub enum Body {
+#[derive(Clone, Copy, Debug)]
+pub enum Body<'p> {
     Expression(ExprId),
-    Commands(LabelScope),
+    Commands(LabelScope<'p>),
     /// In another module, with this result. Also stands until a body is resolved.
     Elsewhere(Type),
 }
 
 /// The program, a routine's body or a `result of` (section 10.1).
-#[derive(Debug)]
-pub struct LabelScope {
+#[derive(Clone, Copy, Debug)]
+pub struct LabelScope<'p> {
     pub command: CommandId,
     /// Its own domain, then those of the `for` commands in it that have labels.
-    pub domains: Vec<DomainId>,
+    pub domains: &'p [DomainId],
 }
 
 #[derive(Debug)]
@@ -387,8 +388,18 @@ pub struct Domain {
     pub token: Option<BindingId>,
 }
 
-impl Program {
-    pub fn add<T: Entry>(&mut self, entry: T) -> T::Id {
+impl<'p> Program<'p> {
+    /// An empty one whose largest tables will seldom have to move, for a text of this many tokens.
+    pub fn with_room(tokens: usize) -> Self {
+        Self {
+            expressions: Vec::with_capacity(tokens / 2),
+            commands: Vec::with_capacity(tokens / 6),
+            bindings: Vec::with_capacity(tokens / 12),
+            ..Self::default()
+        }
+    }
+
+    pub fn add<T: Entry<'p>>(&mut self, entry: T) -> T::Id {
         entry.add_to(self)
     }
 
@@ -409,17 +420,17 @@ impl Program {
     /// leaving out definitions and commands.
     pub fn operands(&self, expression: ExprId, mut visit: impl FnMut(ExprId)) {
         use ExprKind::*;
-        match &self[expression].kind {
+        match self[expression].kind {
             Call(_, operands) | Library(_, operands) | Array { operands, .. } => {
                 operands.iter().copied().for_each(visit);
             }
-            Apply(first, rest) => [*first].iter().chain(rest).copied().for_each(visit),
+            Apply(first, rest) => [first].iter().chain(rest).copied().for_each(visit),
             Relation(first, rest) => {
-                [*first].into_iter().chain(rest.iter().map(|link| link.2)).for_each(visit)
+                [first].into_iter().chain(rest.iter().map(|link| link.2)).for_each(visit)
             }
-            Binary(_, left, right) => [*left, *right].into_iter().for_each(visit),
-            Conditional { test, arms: [yes, no], .. } => [*test, *yes, *no].into_iter().for_each(visit),
-            Not(operand) | Shared(operand) | Where(_, operand) => visit(*operand),
+            Binary(_, left, right) => [left, right].into_iter().for_each(visit),
+            Conditional { test, arms: [yes, no], .. } => [test, yes, no].into_iter().for_each(visit),
+            Not(operand) | Shared(operand) | Where(_, operand) => visit(operand),
             _ => {}
         }
     }
@@ -457,7 +468,7 @@ impl Program {
                     }
                 }
                 ExprKind::Conditional { arms, .. } => waiting.extend(arms),
-                ExprKind::Library(builtin, ref arguments) if builtin.arity() == Some(arguments.len()) => {
+                ExprKind::Library(builtin, arguments) if builtin.arity() == Some(arguments.len()) => {
                     match builtin {
                         Builtin::Field | Builtin::Bit => next = Some(arguments[0]),
                         Builtin::Head | Builtin::Tail => {}

@@ -32,6 +32,8 @@ pub struct Parsed<T> {
     pub tree: T,
     /// Errors and warnings, in the order of the text.
     pub diagnostics: Vec<Diagnostic>,
+    /// How many tokens the text has.
+    pub tokens: usize,
 }
 
 impl<T> Parsed<T> {

@@ -31,6 +31,7 @@ impl Default for Symbols {
 
 impl Symbols {
     /// The symbol for `text`, which is new if the text is.
+    #[inline]
     pub fn intern(&mut self, text: &str) -> Symbol {
         self.get(text).unwrap_or_else(|| {
             let symbol = Symbol(self.texts.len() as u32);

@@ -68,7 +68,7 @@ impl Emitter<'_> {
     }
 
     /// Adds to the warning about an argument of the wrong type, which is the latest.
-    fn blame_parameter(&mut self, function: &Function, position: usize) {
+    fn blame_parameter(&mut self, function: &Function<'_>, position: usize) {
         let parameter = function.parameters[position];
         let (declared, span) = (self.type_of(parameter), self.program[parameter].span);
         let Some(mut warning) = self.diagnostics.pop_if(|_| span != Span::default()) else { return };
@@ -83,7 +83,13 @@ impl Emitter<'_> {
         expressions.iter().all(|&expression| self.effects.of(expression) != Effect::Any)
     }
 
-    fn misuse(&self, function: &Function, given: usize, as_routine: bool, span: Span) -> Option<Diagnostic> {
+    fn misuse(
+        &self,
+        function: &Function<'_>,
+        given: usize,
+        as_routine: bool,
+        span: Span,
+    ) -> Option<Diagnostic> {
         let (name, defined) = (self.name(function.binding), self.program[function.binding].span);
         let message = if (function.form == Form::Routine) != as_routine {
             wrong_kind(name, as_routine)

@@ -55,7 +55,7 @@ impl<'a> Emitter<'a> {
         self.perform(Service::Show, 1);
     }
 
-    fn section(&mut self, id: CommandId, items: &'a [Item]) {
+    fn section(&mut self, id: CommandId, items: &'a [Item<'a>]) {
         let (exported, ends_program) = (self.exporting_section == Some(id), self.last_section == Some(id));
         let (depth, names) = (self.code.depth(), self.revealed.len());
         let mut labelled = 0;

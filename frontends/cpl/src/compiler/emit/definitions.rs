@@ -11,7 +11,7 @@ use crate::types::Type;
 
 impl Emitter<'_> {
     /// Writes a definition of a section, whose functions may be `exported`.
-    pub(super) fn definition(&mut self, steps: &[Step], exported: bool) {
+    pub(super) fn definition(&mut self, steps: &[Step<'_>], exported: bool) {
         let known = self.revealed.len();
         self.steps(steps);
         if exported {
@@ -19,7 +19,7 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn steps(&mut self, steps: &[Step]) {
+    pub(super) fn steps(&mut self, steps: &[Step<'_>]) {
         for step in steps {
             match *step {
                 Step::Variable(binding, value) => {
@@ -35,7 +35,7 @@ impl Emitter<'_> {
                     }
                 }
                 Step::Function(function) => self.make_function(function),
-                Step::Reveal(ref bindings) => self.reveal_all(bindings),
+                Step::Reveal(bindings) => self.reveal_all(bindings),
                 Step::Hide(count) => self.hide_after(self.revealed.len() - count),
             }
         }
@@ -91,7 +91,7 @@ impl Emitter<'_> {
 
     /// An open function cannot trust its caller to transfer the arguments. This
     /// code has no source, so that a failure in it is put down to the call.
-    pub(super) fn parameters(&mut self, function: &Function) {
+    pub(super) fn parameters(&mut self, function: &Function<'_>) {
         for (slot, &parameter) in (1..).zip(&function.parameters) {
             self.places[parameter.index()] = Some(slot);
             let (declared, needs_cell) = (self.type_of(parameter), self.needs_cell(parameter));

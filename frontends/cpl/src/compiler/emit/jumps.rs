@@ -44,7 +44,7 @@ enum Way {
 }
 
 impl<'a> Emitter<'a> {
-    pub(super) fn label_scope(&mut self, scope: &'a LabelScope) {
+    pub(super) fn label_scope(&mut self, scope: &'a LabelScope<'a>) {
         let depth = self.code.depth();
         for token in scope.domains.iter().filter_map(|&domain| self.program[domain].token) {
             self.code.op(Opcode::NewScope);
@@ -84,7 +84,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// Writes the definitions of a block that has labels.
-    pub(super) fn open_block(&mut self, block: BlockId, steps: &[Step], exported: bool) {
+    pub(super) fn open_block(&mut self, block: BlockId, steps: &[Step<'_>], exported: bool) {
         if !self.program[self.domain].dispatched {
             self.definition(steps, exported);
             self.push_block(block);

@@ -28,7 +28,7 @@ impl<'a> Emitter<'a> {
 
     /// Reals are counted by the instructions themselves. For any other values
     /// they count the turns, and the value is worked out from that.
-    pub(super) fn for_command(&mut self, repeated: &'a For, span: Span) {
+    pub(super) fn for_command(&mut self, repeated: &'a For<'a>, span: Span) {
         let (depth, names) = (self.code.depth(), self.revealed.len());
         let held = self.types.of(repeated.typical);
         let heading = Span::new(span.start, self.span(repeated.typical).end);
@@ -52,7 +52,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// Pushes what the turns need, then the three operands of `count_start`.
-    fn control_values(&mut self, values: &Values, held: Type, heading: Span) {
+    fn control_values(&mut self, values: &Values<'_>, held: Type, heading: Span) {
         let first = self.code.depth();
         let count = |this: &mut Self, value| {
             if held == Type::Dynamic { this.value_as(value, held) } else { this.operand(value) }
@@ -93,7 +93,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// Leaves the value of this turn on top: in the counter's own slot if it can.
-    fn turn_value(&mut self, values: &Values, held: Type, first: u32) {
+    fn turn_value(&mut self, values: &Values<'_>, held: Type, first: u32) {
         match values {
             Values::List(list) => self.select(first, list.len()),
             // Whole ends give whole values between them; rounding can pass the end of any others.

@@ -40,14 +40,14 @@ const MAIN_NAME: &str = "program";
 
 /// Translates a program that resolved without error.
 pub fn emit(
-    program: &Program,
+    program: &Program<'_>,
     source: &Arc<Source>,
     symbols: &Symbols,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Module {
     let types = deduce(program);
     let mut module = ModuleBuilder::new(LANGUAGE, source.clone(), RealRange::Finite);
-    let is_here = |function: &Function| !matches!(function.body, Body::Elsewhere(_));
+    let is_here = |function: &Function<'_>| !matches!(function.body, Body::Elsewhere(_));
     let numbers =
         program.functions.iter().map(|it| if is_here(it) { module.declare_function() } else { 0 }).collect();
     let changes_dynamic = |(id, binding): (u32, &Binding)| {
@@ -71,6 +71,7 @@ pub fn emit(
         function: MAIN,
         code: FunctionBuilder::new("", 0, 0),
         revealed: Vec::new(),
+        description: String::new(),
         published: 0,
         exporting_section: None,
         last_section: None,
@@ -89,7 +90,7 @@ pub fn emit(
 }
 
 struct Emitter<'a> {
-    program: &'a Program,
+    program: &'a Program<'a>,
     source: &'a Source,
     symbols: &'a Symbols,
     lines: LineIndex,
@@ -113,6 +114,8 @@ struct Emitter<'a> {
     code: FunctionBuilder,
     /// Its bindings that have come into scope, in the blocks that are open.
     revealed: Vec<BindingId>,
+    /// A buffer for the description of a name.
+    description: String,
     /// How many names of a conversation's input have been defined.
     published: u32,
     /// The section whose functions are exported.
@@ -150,7 +153,8 @@ impl<'a> Emitter<'a> {
         let function = &self.program[id];
         let name = if id == MAIN { MAIN_NAME } else { self.name(function.binding) };
         self.function = id;
-        self.code = FunctionBuilder::new(name, kind(function.form), function.parameters.len() as u32);
+        let code = FunctionBuilder::new(name, kind(function.form), function.parameters.len() as u32);
+        let idle = std::mem::replace(&mut self.code, code);
         self.code.set_captures(self.storage.captures(id).len() as u32);
         self.revealed.clear();
         self.name_outer_bindings();
@@ -168,11 +172,11 @@ impl<'a> Emitter<'a> {
             Body::Commands(body) => self.routine_body(body),
             Body::Elsewhere(_) => {}
         }
-        let code = std::mem::replace(&mut self.code, FunctionBuilder::new("", 0, 0));
+        let code = std::mem::replace(&mut self.code, idle);
         self.module.define_function(self.numbers[id.index()], code);
     }
 
-    fn routine_body(&mut self, body: &'a LabelScope) {
+    fn routine_body(&mut self, body: &'a LabelScope<'a>) {
         // Whatever comes before the first command needs a line, since a debugger starts there.
         self.at(self.program[body.command].span);
         if self.function == MAIN && self.uses_lists() {
@@ -187,7 +191,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn uses_lists(&self) -> bool {
-        let is_on_lists = |expression: &Expr| {
+        let is_on_lists = |expression: &Expr<'_>| {
             let (ExprKind::Library(builtin, _) | ExprKind::Builtin(builtin)) = expression.kind else {
                 return false;
             };
@@ -205,7 +209,7 @@ impl<'a> Emitter<'a> {
         self.program[binding].name.map_or("", |symbol| self.symbols.text(symbol))
     }
 
-    fn kind_of(&self, expression: ExprId) -> &'a ExprKind {
+    fn kind_of(&self, expression: ExprId) -> &'a ExprKind<'a> {
         &self.program[expression].kind
     }
 
@@ -236,11 +240,19 @@ impl<'a> Emitter<'a> {
         self.code.statement(line, span);
     }
 
-    /// Most operations are on the line of the one before.
+    /// Most operations are on the line of the one before, or near it.
     fn line_of(&mut self, span: Span) -> u32 {
-        if !self.lines.span(self.line).is_some_and(|line| (line.start..=line.end).contains(&span.start)) {
-            self.line = self.lines.line(span.start);
+        /// Walking further would cost more than a search of all the lines.
+        const MAX_STEPS: usize = 8;
+        for _ in 0..MAX_STEPS {
+            match self.lines.span(self.line) {
+                Some(line) if span.start < line.start => self.line -= 1,
+                Some(line) if span.start > line.end => self.line += 1,
+                Some(_) => return self.line,
+                None => break,
+            }
         }
+        self.line = self.lines.line(span.start);
         self.line
     }
 

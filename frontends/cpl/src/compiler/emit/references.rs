@@ -24,7 +24,7 @@ impl Emitter<'_> {
                 (!matches!(self.types.of(applied), Type::Array(..) | Type::Dynamic | Type::Never))
                     .then_some(outcome)
             }
-            ExprKind::Library(Builtin::Field | Builtin::Bit, ref arguments) => {
+            ExprKind::Library(Builtin::Field | Builtin::Bit, arguments) => {
                 with_stack(|| self.call_within(arguments[0]))
             }
             _ => None,
@@ -105,7 +105,7 @@ impl Emitter<'_> {
     fn reference(&mut self, target: ExprId, lenient: bool) {
         match *self.kind_of(target) {
             ExprKind::Name(variable) => self.refer_to_binding(variable),
-            ExprKind::Library(Builtin::Field | Builtin::Bit, ref arguments) => {
+            ExprKind::Library(Builtin::Field | Builtin::Bit, arguments) => {
                 let word = self.shared_type(arguments[0]);
                 self.reference_as(arguments[0], word, lenient);
                 self.number(word.code());
@@ -116,9 +116,7 @@ impl Emitter<'_> {
                     self.typed_service(Service::Plain, self.types.of(target));
                 }
             }
-            ExprKind::Apply(applied, ref subscripts)
-                if !matches!(self.types.of(applied), Type::Array(..)) =>
-            {
+            ExprKind::Apply(applied, subscripts) if !matches!(self.types.of(applied), Type::Array(..)) => {
                 self.unknown_element(applied, subscripts, lenient, target);
             }
             _ => {

@@ -147,7 +147,7 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    fn result_of(&mut self, result_of: &'a ResultOf, span: Span, want: Want) {
+    fn result_of(&mut self, result_of: &'a ResultOf<'a>, span: Span, want: Want) {
         let exit = Exit { label: self.code.label(), depth: self.code.depth() };
         self.results.push(ResultExit { exit, want, first_binding: result_of.first_binding });
         self.label_scope(&result_of.body);

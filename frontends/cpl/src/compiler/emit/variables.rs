@@ -1,5 +1,7 @@
 //! Reaching bindings wherever they are kept, and naming them for a debugger.
 
+use std::fmt::Write;
+
 use coreloom_bytecode::{Opcode, Place};
 
 use super::Emitter;
@@ -104,8 +106,9 @@ impl Emitter<'_> {
     /// Names a binding from here on.
     pub(super) fn reveal(&mut self, binding: BindingId) {
         let (place, indirect) = (self.place(binding), self.storage.kept(binding).indirect);
-        let description = self.describe(binding).to_string();
-        self.entries[binding.index()] = self.code.variable(self.name(binding), &description, place, indirect);
+        self.write_description(binding);
+        self.entries[binding.index()] =
+            self.code.variable(self.name(binding), &self.description, place, indirect);
         self.revealed.push(binding);
     }
 
@@ -124,13 +127,15 @@ impl Emitter<'_> {
         for binding in outer.into_iter().filter(|&binding| self.program[binding].name.is_some()) {
             let actual = self.program.actual(binding);
             let (place, indirect) = (self.place(actual), self.storage.kept(actual).indirect);
-            self.code.outer_variable(
-                self.name(binding),
-                &self.describe(binding).to_string(),
-                place,
-                indirect,
-            );
+            self.write_description(binding);
+            self.code.outer_variable(self.name(binding), &self.description, place, indirect);
         }
+    }
+
+    fn write_description(&mut self, binding: BindingId) {
+        let description = self.describe(binding);
+        self.description.clear();
+        let _ = write!(self.description, "{description}");
     }
 
     pub(super) fn describe(&self, binding: BindingId) -> Description {

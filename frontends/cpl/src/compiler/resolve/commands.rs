@@ -9,11 +9,11 @@ use super::Resolver;
 use crate::compiler::tree::*;
 use crate::syntax::ast::{self, ForValues};
 
-impl Resolver<'_> {
+impl<'p> Resolver<'_, 'p> {
     /// Resolves a section and leaves its names in scope. The end of one that is
     /// `outermost` is the end of the program.
     pub(super) fn section(&mut self, section: &ast::Section<'_>, outermost: bool) -> CommandId {
-        let mut items = Vec::with_capacity(section.items.len());
+        let mut items = bumpalo::collections::Vec::with_capacity_in(section.items.len(), self.arena);
         let mut blocks = 0;
         let conversing = outermost && self.environment.is_some();
         for (position, item) in section.items.iter().enumerate() {
@@ -22,9 +22,9 @@ impl Resolver<'_> {
                 ast::Item::Definition(definition) => {
                     let mut steps = Vec::new();
                     let names = self.define(definition, &mut steps);
-                    names.into_iter().filter(|_| conversing).for_each(|binding| self.keep(binding));
+                    names.iter().filter(|_| conversing).for_each(|&binding| self.make_lasting(binding));
                     blocks += 1;
-                    Item::Definition(steps, self.open_block())
+                    Item::Definition(self.keep(&steps), self.open_block())
                 }
                 ast::Item::Command(ast::Command { kind: ast::CommandKind::Section(inner), .. })
                     if is_last =>
@@ -35,11 +35,11 @@ impl Resolver<'_> {
             });
         }
         self.close_blocks(blocks);
-        self.add_command(CommandKind::Section(items), section.span)
+        self.add_command(CommandKind::Section(items.into_bump_slice()), section.span)
     }
 
     /// Lets the later inputs of a conversation see a definition.
-    fn keep(&mut self, binding: BindingId) {
+    fn make_lasting(&mut self, binding: BindingId) {
         let input = self.environment.map_or(0, |environment| environment.inputs);
         self.publish(binding, format!("{} {input}.{}", self.name_of(binding), binding.0));
     }
@@ -50,18 +50,19 @@ impl Resolver<'_> {
             let kind = match command.kind {
                 Written::Section(section) => return self.inner_scope(|this| this.section(&section, false)),
                 Written::Goto(destination) => return self.go_to(destination, command.span),
-                Written::Empty | Written::Error => CommandKind::Section(Vec::new()),
+                Written::Empty | Written::Error => CommandKind::Section(&[]),
                 Written::Assign(pairs) => self.assignment(pairs),
                 Written::Call(call) => {
                     let call = self.expression(call);
                     self.routine_call(call)
                 }
                 Written::Labelled(names, inner) => {
-                    let labels = names.iter().map(|_| self.place_label()).collect();
+                    let labels = self.each(names, |this, _| this.place_label());
                     CommandKind::Labelled(labels, self.command(inner))
                 }
                 Written::If(condition, inner) => {
-                    CommandKind::Test(vec![(self.condition(condition), self.command(inner))], None)
+                    let arm = (self.condition(condition), self.command(inner));
+                    CommandKind::Test(self.keep(&[arm]), None)
                 }
                 Written::Test(arms, last) => self.test(arms, last),
                 Written::While(condition, body) => self.cycle(condition, body, true),
@@ -98,20 +99,19 @@ impl Resolver<'_> {
         });
     }
 
-    fn assignment(&mut self, pairs: &[(ast::Expr<'_>, ast::Expr<'_>)]) -> CommandKind {
+    fn assignment(&mut self, pairs: &[(ast::Expr<'_>, ast::Expr<'_>)]) -> CommandKind<'p> {
         let alone = pairs.len() == 1;
-        let pair = |(target, value): &(ast::Expr<'_>, ast::Expr<'_>)| {
-            (self.target(target, alone), self.expression(value))
-        };
-        CommandKind::Assign(pairs.iter().map(pair).collect())
+        CommandKind::Assign(
+            self.each(pairs, |this, (target, value)| (this.target(target, alone), this.expression(value))),
+        )
     }
 
     /// In a conversation, `F[…]` alone is obeyed if it calls a routine, and shown otherwise.
-    pub(super) fn show_or_call(&mut self, expression: &ast::Expr<'_>) -> CommandKind {
+    pub(super) fn show_or_call(&mut self, expression: &ast::Expr<'_>) -> CommandKind<'p> {
         let expression = self.expression(expression);
         let is_command = match self.program[expression].kind {
             ExprKind::Call(function, _) => self.program[function].form == Form::Routine,
-            ExprKind::Library(builtin, ref arguments) => {
+            ExprKind::Library(builtin, arguments) => {
                 builtin.is_routine() || builtin.is_reader() && !arguments.is_empty()
             }
             _ => false,
@@ -119,16 +119,15 @@ impl Resolver<'_> {
         if is_command { self.routine_call(expression) } else { CommandKind::Show(expression) }
     }
 
-    fn routine_call(&mut self, call: ExprId) -> CommandKind {
-        match &self.program[call].kind {
-            &ExprKind::Library(reader, ref targets) if reader.is_reader() => {
-                let (targets, span) = (targets.to_vec(), self.program[call].span);
-                let read = |target| {
-                    self.assign_to(target, true);
-                    let value = self.add_expression(ExprKind::Library(reader, Box::default()), span);
-                    Item::Command(self.add_command(CommandKind::Assign([(target, value)].into()), span))
-                };
-                CommandKind::Section(targets.into_iter().map(read).collect())
+    fn routine_call(&mut self, call: ExprId) -> CommandKind<'p> {
+        let Expr { kind, span } = self.program[call];
+        match kind {
+            ExprKind::Library(reader, targets) if reader.is_reader() => {
+                CommandKind::Section(self.each(targets, |this, &target| {
+                    this.assign_to(target, true);
+                    let value = this.add_expression(ExprKind::Library(reader, &[]), span);
+                    Item::Command(this.add_command(CommandKind::Assign(this.keep(&[(target, value)])), span))
+                }))
             }
             ExprKind::Apply(_, arguments) => {
                 self.offered.extend(arguments.iter().map(|&argument| (argument, self.place.function)));
@@ -142,11 +141,14 @@ impl Resolver<'_> {
         Condition { test: self.expression(&condition.test), wanted: condition.wanted }
     }
 
-    fn test(&mut self, arms: &[(ast::Expr<'_>, ast::Command<'_>)], last: &ast::Command<'_>) -> CommandKind {
-        let arm = |(test, command): &(ast::Expr<'_>, ast::Command<'_>)| {
-            (Condition { test: self.expression(test), wanted: true }, self.command(command))
-        };
-        let arms = arms.iter().map(arm).collect();
+    fn test(
+        &mut self,
+        arms: &[(ast::Expr<'_>, ast::Command<'_>)],
+        last: &ast::Command<'_>,
+    ) -> CommandKind<'p> {
+        let arms = self.each(arms, |this, (test, command)| {
+            (Condition { test: this.expression(test), wanted: true }, this.command(command))
+        });
         CommandKind::Test(arms, Some(self.command(last)))
     }
 
@@ -155,7 +157,7 @@ impl Resolver<'_> {
         condition: &ast::Condition<'_>,
         body: &ast::Command<'_>,
         test_first: bool,
-    ) -> CommandKind {
+    ) -> CommandKind<'p> {
         self.repeatedly(|this| {
             let early = test_first.then(|| this.condition(condition));
             let body = this.repeated(body);
@@ -184,7 +186,7 @@ impl Resolver<'_> {
         body
     }
 
-    fn for_command(&mut self, repeated: &ast::For<'_>) -> CommandKind {
+    fn for_command(&mut self, repeated: &ast::For<'_>) -> CommandKind<'p> {
         let values = match &repeated.values {
             ForValues::Step(first, step, last) => {
                 Values::Step([first, step, last].map(|it| self.expression(it)))
@@ -193,12 +195,12 @@ impl Resolver<'_> {
             ForValues::Progression(first, second, last) => {
                 Values::Progression([first, second, last].map(|it| self.expression(it)))
             }
-            ForValues::List(list) => Values::List(list.iter().map(|it| self.expression(it)).collect()),
+            ForValues::List(list) => Values::List(self.list(list)),
         };
         let typical = match &values {
-            Values::Step(three) | Values::Progression(three) => ExprKind::Counting(three[..].into()),
-            Values::To(two) => ExprKind::Counting(two[..].into()),
-            Values::List(list) => ExprKind::Join(list[..].into()),
+            Values::Step(three) | Values::Progression(three) => ExprKind::Counting(self.keep(three)),
+            Values::To(two) => ExprKind::Counting(self.keep(two)),
+            Values::List(list) => ExprKind::Join(list),
         };
         let name = repeated.variable;
         let typical = self.add_expression(typical, name.span.to(last_value(&repeated.values)));
@@ -215,19 +217,20 @@ impl Resolver<'_> {
                 Controlled::New(binding)
             };
             let (domain, body) = this.for_domain(&repeated.body);
-            CommandKind::For(Box::new(For { variable, values, typical, domain, body }))
+            CommandKind::For(this.arena.alloc(For { variable, values, typical, domain, body }))
         })
     }
 
-    fn qualified(&mut self, inner: &ast::Command<'_>, clauses: &[ast::Definition<'_>]) -> CommandKind {
+    fn qualified(&mut self, inner: &ast::Command<'_>, clauses: &[ast::Definition<'_>]) -> CommandKind<'p> {
         let mut steps = Vec::new();
         self.clauses(clauses, &mut steps);
-        let items = vec![Item::Definition(steps, self.open_block()), Item::Command(self.command(inner))];
+        let items =
+            [Item::Definition(self.keep(&steps), self.open_block()), Item::Command(self.command(inner))];
         self.close_blocks(1);
-        CommandKind::Section(items)
+        CommandKind::Section(self.keep(&items))
     }
 
-    fn result_is(&mut self, value: &ast::Expr<'_>, span: Span) -> CommandKind {
+    fn result_is(&mut self, value: &ast::Expr<'_>, span: Span) -> CommandKind<'p> {
         self.require(self.place.results.is_some(), span, "result is", "a `result of`");
         let value = self.expression(value);
         self.place.results.iter_mut().for_each(|results| results.push(value));

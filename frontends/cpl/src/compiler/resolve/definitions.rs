@@ -14,32 +14,37 @@ use crate::syntax::ast::{self, Definition, Mode, Name};
 
 /// A definition in the course of resolution.
 #[derive(Default)]
-struct Group {
-    steps: Vec<Step>,
+struct Group<'p> {
+    steps: Vec<Step<'p>>,
     /// The names that it defines.
     names: Vec<BindingId>,
     /// Within `rec`, the functions that are in scope already, in written order.
     recursive: Option<vec::IntoIter<FunctionId>>,
 }
 
-impl Resolver<'_> {
+impl<'p> Resolver<'_, 'p> {
     /// Resolves a definition, and brings its names into scope.
-    pub(super) fn define(&mut self, definition: &Definition<'_>, steps: &mut Vec<Step>) -> Vec<BindingId> {
+    pub(super) fn define(
+        &mut self,
+        definition: &Definition<'_>,
+        steps: &mut Vec<Step<'p>>,
+    ) -> &'p [BindingId] {
         let mut group = Group { steps: mem::take(steps), ..Group::default() };
         self.definition(definition, &mut group);
         self.refuse_repeats(&group.names, "name", "definition");
         group.names.iter().for_each(|&binding| self.reveal(binding));
         *steps = group.steps;
-        steps.push(Step::Reveal(group.names.clone()));
-        group.names
+        let names = self.keep(&group.names);
+        steps.push(Step::Reveal(names));
+        names
     }
 
-    /// Defines `where` clauses. Each is seen by those written before it, so the last comes first.
-    pub(super) fn clauses(&mut self, clauses: &[Definition<'_>], steps: &mut Vec<Step>) -> Vec<BindingId> {
-        clauses.iter().rev().flat_map(|clause| self.define(clause, steps)).collect()
+    /// Defines `where` clauses, and counts their names. Each is seen by those before it, so the last comes first.
+    pub(super) fn clauses(&mut self, clauses: &[Definition<'_>], steps: &mut Vec<Step<'p>>) -> usize {
+        clauses.iter().rev().map(|clause| self.define(clause, steps).len()).sum()
     }
 
-    fn definition(&mut self, definition: &Definition<'_>, group: &mut Group) {
+    fn definition(&mut self, definition: &Definition<'_>, group: &mut Group<'p>) {
         with_stack(|| match *definition {
             Definition::Typed(names) => {
                 for &(name, declared) in names {
@@ -70,7 +75,7 @@ impl Resolver<'_> {
                 let mark = self.hidden.len();
                 let private = self.clauses(clauses, &mut group.steps);
                 self.definition(qualified, group);
-                group.steps.push(Step::Hide(private.len()));
+                group.steps.push(Step::Hide(private));
                 self.end_scope(mark);
             }
             Definition::Error(names) => {
@@ -81,7 +86,7 @@ impl Resolver<'_> {
         });
     }
 
-    fn initialised(&mut self, mode: Mode, name: Name, value: &ast::Expr<'_>, group: &mut Group) {
+    fn initialised(&mut self, mode: Mode, name: Name, value: &ast::Expr<'_>, group: &mut Group<'p>) {
         match mode {
             Mode::Value => {
                 let value = self.expression(value);
@@ -103,14 +108,14 @@ impl Resolver<'_> {
         }
     }
 
-    fn variable(&mut self, name: Name, kind: BindingKind, value: ExprId, group: &mut Group) {
+    fn variable(&mut self, name: Name, kind: BindingKind, value: ExprId, group: &mut Group<'p>) {
         self.refuse_if_recursive(name, group);
         let binding = self.bind(Some(name.symbol), name.span, kind);
         group.names.push(binding);
         group.steps.push(Step::Variable(binding, value));
     }
 
-    fn refuse_if_recursive(&mut self, name: Name, group: &Group) {
+    fn refuse_if_recursive(&mut self, name: Name, group: &Group<'_>) {
         if group.recursive.is_some() {
             let message = format!("the variable `{}` cannot be recursive", self.symbols.text(name.symbol));
             self.refuse(
@@ -119,7 +124,7 @@ impl Resolver<'_> {
         }
     }
 
-    fn recursive(&mut self, inner: &Definition<'_>, group: &mut Group) {
+    fn recursive(&mut self, inner: &Definition<'_>, group: &mut Group<'p>) {
         if group.recursive.is_some() {
             return self.definition(inner, group);
         }
@@ -155,7 +160,7 @@ impl Resolver<'_> {
         name: Name,
         form: Form,
         parameters: &[ast::Parameter],
-        group: &mut Group,
+        group: &mut Group<'p>,
     ) -> FunctionId {
         let declared = group.recursive.as_mut().and_then(Iterator::next);
         let function = declared.unwrap_or_else(|| self.declare(name, form, parameters));
@@ -178,7 +183,12 @@ impl Resolver<'_> {
         function
     }
 
-    fn function_body(&mut self, function: FunctionId, frozen: bool, body: impl FnOnce(&mut Self) -> Body) {
+    fn function_body(
+        &mut self,
+        function: FunctionId,
+        frozen: bool,
+        body: impl FnOnce(&mut Self) -> Body<'p>,
+    ) {
         let outside = mem::replace(&mut self.place, Place::new(function, Extent::Repeated));
         let mark = self.hidden.len();
         for position in 0..self.program[function].parameters.len() {

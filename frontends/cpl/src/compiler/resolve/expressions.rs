@@ -11,7 +11,7 @@ use crate::compiler::tree::*;
 use crate::syntax::ast::{self, BinaryOperator, Chain, Name, ProductOperator};
 use crate::types::Type;
 
-impl Resolver<'_> {
+impl<'p> Resolver<'_, 'p> {
     pub(super) fn expression(&mut self, expression: &ast::Expr<'_>) -> ExprId {
         use ast::ExprKind as Written;
         with_stack(|| {
@@ -30,18 +30,19 @@ impl Resolver<'_> {
                 Written::Logical { bits, long } => {
                     ExprKind::Number(bits as f64, if long { Type::LONG_LOGICAL } else { Type::LOGICAL })
                 }
-                Written::String(text) => ExprKind::String(text.into()),
+                Written::String(text) => ExprKind::String(self.arena.alloc_str(text)),
                 Written::Relation(chain) => {
                     let first = self.expression(&chain.first);
-                    let link =
-                        |link: &ast::Link<'_, _>| (link.operator, link.span, self.expression(&link.operand));
-                    ExprKind::Relation(first, chain.rest.iter().map(link).collect())
+                    let links = self.each(chain.rest, |this, link| {
+                        (link.operator, link.span, this.expression(&link.operand))
+                    });
+                    ExprKind::Relation(first, links)
                 }
                 Written::Not(operand) => ExprKind::Not(self.expression(operand)),
                 Written::Where((inner, clauses)) => self.inner_scope(|this| {
                     let mut steps = Vec::new();
                     this.clauses(clauses, &mut steps);
-                    ExprKind::Where(steps.into(), this.expression(inner))
+                    ExprKind::Where(this.keep(&steps), this.expression(inner))
                 }),
                 Written::ResultOf(section) => self.inner_scope(|this| this.result_of(section)),
                 Written::Type(_) | Written::Bounds(..) => {
@@ -56,12 +57,12 @@ impl Resolver<'_> {
     }
 
     /// A name that is not followed by arguments.
-    pub(super) fn name(&mut self, name: Name) -> ExprKind {
+    pub(super) fn name(&mut self, name: Name) -> ExprKind<'p> {
         let Some(binding) = self.look_up(name) else { return ExprKind::Faulty };
         match self.program[binding].kind {
             BindingKind::Function(function) if self.program[function].form == Form::Substitution => {
                 self.note_application();
-                ExprKind::Call(function, Box::default())
+                ExprKind::Call(function, &[])
             }
             BindingKind::Function(function) => {
                 self.program[function].open = true;
@@ -86,15 +87,15 @@ impl Resolver<'_> {
         self.program[self.place.function].applications.push(next);
     }
 
-    fn list(&mut self, expressions: &[ast::Expr<'_>]) -> Box<[ExprId]> {
-        expressions.iter().map(|expression| self.expression(expression)).collect()
+    pub(super) fn list(&mut self, expressions: &[ast::Expr<'_>]) -> &'p [ExprId] {
+        self.each(expressions, Self::expression)
     }
 
     fn product(&mut self, chain: &Chain<'_, ProductOperator>) -> ExprId {
-        let mut factors = vec![self.expression(&chain.first)];
-        factors.extend(chain.rest.iter().map(|link| self.expression(&link.operand)));
-        let last = factors[chain.rest.len()];
-        chain.rest.iter().zip(factors).rfold(last, |right, (link, left)| {
+        let first = self.expression(&chain.first);
+        let rest = self.each(chain.rest, |this, link| this.expression(&link.operand));
+        chain.rest.iter().enumerate().rfold(rest[rest.len() - 1], |right, (position, link)| {
+            let left = if position == 0 { first } else { rest[position - 1] };
             let operator = match link.operator {
                 ProductOperator::Multiply | ProductOperator::Sign => Operator::Multiply,
                 ProductOperator::Juxtapose => Operator::Juxtapose,
@@ -143,14 +144,14 @@ impl Resolver<'_> {
         })
     }
 
-    fn result_of(&mut self, section: &ast::Section<'_>) -> ExprKind {
+    fn result_of(&mut self, section: &ast::Section<'_>) -> ExprKind<'p> {
         let first_binding = BindingId(self.program.bindings.len() as u32);
         let inside =
             Place { results: Some(Vec::new()), ..Place::new(self.place.function, self.place.extent.clone()) };
         let outside = mem::replace(&mut self.place, inside);
         let body = self.label_scope(labels::in_section(section), |this| this.section(section, false));
         let results = mem::replace(&mut self.place, outside).results.unwrap_or_default();
-        ExprKind::ResultOf(Box::new(ResultOf { body, results, first_binding }))
+        ExprKind::ResultOf(self.arena.alloc(ResultOf { body, results: self.keep(&results), first_binding }))
     }
 
     fn application(&mut self, applied: &ast::Expr<'_>, arguments: &[ast::Expr<'_>], span: Span) -> ExprId {
@@ -182,7 +183,7 @@ impl Resolver<'_> {
         self.meaning(name.symbol).map(|binding| self.program[binding].kind)
     }
 
-    fn call(&mut self, function: FunctionId, arguments: &[ast::Expr<'_>]) -> ExprKind {
+    fn call(&mut self, function: FunctionId, arguments: &[ast::Expr<'_>]) -> ExprKind<'p> {
         let arguments = self.list(arguments);
         for (position, &argument) in arguments.iter().enumerate() {
             let parameter = self.program[function].parameters.get(position);
@@ -194,7 +195,7 @@ impl Resolver<'_> {
         ExprKind::Call(function, arguments)
     }
 
-    fn through_value(&mut self, applied: &ast::Expr<'_>, arguments: &[ast::Expr<'_>]) -> ExprKind {
+    fn through_value(&mut self, applied: &ast::Expr<'_>, arguments: &[ast::Expr<'_>]) -> ExprKind<'p> {
         let applied = self.expression(applied);
         if matches!(self.program[applied].kind, ExprKind::Faulty) {
             // A misspelt `Newarray` is one mistake, not one for each pair of bounds.
@@ -211,7 +212,12 @@ impl Resolver<'_> {
     }
 
     /// `Newarray[shape]` or `Formarray[shape][elements]` (sections 15 and 16).
-    fn array(&mut self, shape: &[ast::Expr<'_>], elements: Option<&[ast::Expr<'_>]>, span: Span) -> ExprKind {
+    fn array(
+        &mut self,
+        shape: &[ast::Expr<'_>],
+        elements: Option<&[ast::Expr<'_>]>,
+        span: Span,
+    ) -> ExprKind<'p> {
         let malformed = |span, message| {
             Diagnostic::error(span, message)
                 .help("give a type, then `(low, high)` for each subscript: `[real, (1, 10)]`")
@@ -235,7 +241,7 @@ impl Resolver<'_> {
         }
         operands.extend(self.list(elements.unwrap_or_default()));
         let (dimensions, filled) = (bounds.len() as u32, elements.is_some());
-        ExprKind::Array { element: element.scalar, dimensions, operands: operands.into(), filled }
+        ExprKind::Array { element: element.scalar, dimensions, operands: self.keep(&operands), filled }
     }
 }
 

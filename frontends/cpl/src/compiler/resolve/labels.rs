@@ -56,13 +56,13 @@ fn search(command: &ast::Command<'_>, labels: &mut Vec<Name>) {
     });
 }
 
-impl Resolver<'_> {
+impl<'p> Resolver<'_, 'p> {
     /// Resolves `body` with its labels in scope throughout.
     pub(super) fn label_scope(
         &mut self,
         labels: Vec<Name>,
         body: impl FnOnce(&mut Self) -> CommandId,
-    ) -> LabelScope {
+    ) -> LabelScope<'p> {
         let (mark, outer_domains) = (self.hidden.len(), self.label_domains.len());
         let domain = self.open_domain();
         let block = self.program[domain].root;
@@ -78,7 +78,9 @@ impl Resolver<'_> {
         let command = body(self);
         self.close_domain();
         self.end_scope(mark);
-        LabelScope { command, domains: self.label_domains.split_off(outer_domains) }
+        let domains = self.keep(&self.label_domains[outer_domains..]);
+        self.label_domains.truncate(outer_domains);
+        LabelScope { command, domains }
     }
 
     /// Resolves the body of a `for`, which no jump may enter.
@@ -146,10 +148,9 @@ impl Resolver<'_> {
     pub(super) fn go_to(&mut self, destination: &ast::Expr<'_>, span: Span) -> CommandId {
         let kind = with_stack(|| match destination.kind {
             ast::ExprKind::Conditional { choice: ast::Conditional { arms, last }, .. } => {
-                let arm = |(test, label): &(ast::Expr<'_>, ast::Expr<'_>)| {
-                    (Condition { test: self.expression(test), wanted: true }, self.go_to(label, span))
-                };
-                let arms = arms.iter().map(arm).collect();
+                let arms = self.each(arms, |this, (test, label)| {
+                    (Condition { test: this.expression(test), wanted: true }, this.go_to(label, span))
+                });
                 CommandKind::Test(arms, Some(self.go_to(last, span)))
             }
             _ => match self.own_label(destination) {
@@ -174,7 +175,7 @@ impl Resolver<'_> {
         }
     }
 
-    pub(super) fn label_value(&mut self, label: LabelId, binding: BindingId) -> ExprKind {
+    pub(super) fn label_value(&mut self, label: LabelId, binding: BindingId) -> ExprKind<'p> {
         self.label_values.push((label, binding, self.place.function));
         ExprKind::Label(label)
     }

@@ -13,6 +13,7 @@ mod targets;
 
 use std::collections::HashMap;
 
+use bumpalo::Bump;
 use coreloom_machine::{Source, Span};
 use coreloom_source::Diagnostic;
 
@@ -24,8 +25,8 @@ use crate::syntax::{Symbol, Symbols, ast};
 /// What is compiled.
 #[derive(Clone, Copy)]
 pub enum Unit<'a> {
-    /// A whole program.
-    Program(&'a ast::Section<'a>),
+    /// A whole program, and how many tokens it has.
+    Program(&'a ast::Section<'a>, usize),
     /// Definitions and commands of a conversation, after those already made.
     Commands(&'a ast::Section<'a>, &'a Environment),
     /// An expression of a conversation.
@@ -35,26 +36,26 @@ pub enum Unit<'a> {
 }
 
 /// Resolves a unit. The program can be run only if no error is added to `diagnostics`.
-pub fn resolve(
+pub fn resolve<'p>(
     unit: Unit<'_>,
     source: &Source,
     symbols: &Symbols,
+    arena: &'p Bump,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Program {
-    let environment = match unit {
-        Unit::Program(_) => None,
+) -> Program<'p> {
+    let (program, environment) = match unit {
+        Unit::Program(_, tokens) => (Program { closed: true, ..Program::with_room(tokens) }, None),
         Unit::Commands(_, environment)
         | Unit::Expression(_, environment)
-        | Unit::Probe { environment, .. } => Some(environment),
+        | Unit::Probe { environment, .. } => {
+            (Program { offers: true, ..Program::default() }, Some(environment))
+        }
     };
     let mut resolver = Resolver {
-        program: Program {
-            closed: environment.is_none(),
-            offers: environment.is_some(),
-            ..Program::default()
-        },
+        program,
         source,
         symbols,
+        arena,
         environment,
         diagnostics,
         visible: vec![None; symbols.count()],
@@ -75,8 +76,9 @@ pub fn resolve(
     resolver.finish()
 }
 
-struct Resolver<'a> {
-    program: Program,
+struct Resolver<'a, 'p> {
+    arena: &'p Bump,
+    program: Program<'p>,
     source: &'a Source,
     symbols: &'a Symbols,
     environment: Option<&'a Environment>,
@@ -123,12 +125,12 @@ impl Place {
     }
 }
 
-impl Resolver<'_> {
+impl<'p> Resolver<'_, 'p> {
     fn main(&mut self, unit: Unit<'_>) {
         let binding = self.bind(None, Span::default(), BindingKind::Function(MAIN));
         self.add_function(binding, Form::Routine, Vec::new());
         self.program[MAIN].body = match unit {
-            Unit::Program(section) | Unit::Commands(section, _) => Body::Commands(
+            Unit::Program(section, _) | Unit::Commands(section, _) => Body::Commands(
                 self.label_scope(labels::in_section(section), |this| this.section(section, true)),
             ),
             Unit::Expression(expression, _) => Body::Commands(self.label_scope(Vec::new(), |this| {
@@ -139,7 +141,7 @@ impl Resolver<'_> {
         };
     }
 
-    fn finish(mut self) -> Program {
+    fn finish(mut self) -> Program<'p> {
         self.settle_labels();
         self.settle_offers();
         if self.main_has_labels {
@@ -149,11 +151,22 @@ impl Resolver<'_> {
         self.program
     }
 
-    fn add_expression(&mut self, kind: ExprKind, span: Span) -> ExprId {
+    /// Puts a list in the program's arena, which drops nothing.
+    fn keep<T: Copy>(&self, list: &[T]) -> &'p [T] {
+        self.arena.alloc_slice_copy(list)
+    }
+
+    /// Resolves each member of a list, in order.
+    fn each<W, T: Copy>(&mut self, written: &[W], mut resolve: impl FnMut(&mut Self, &W) -> T) -> &'p [T] {
+        let arena = self.arena;
+        arena.alloc_slice_fill_iter(written.iter().map(|member| resolve(self, member)))
+    }
+
+    fn add_expression(&mut self, kind: ExprKind<'p>, span: Span) -> ExprId {
         self.program.add(Expr { kind, span })
     }
 
-    fn add_command(&mut self, kind: CommandKind, span: Span) -> CommandId {
+    fn add_command(&mut self, kind: CommandKind<'p>, span: Span) -> CommandId {
         self.program.add(Command { kind, span })
     }
 
@@ -206,7 +219,7 @@ impl Resolver<'_> {
         self.diagnostics.push(diagnostic);
     }
 
-    fn faulty(&mut self, diagnostic: Diagnostic) -> ExprKind {
+    fn faulty(&mut self, diagnostic: Diagnostic) -> ExprKind<'p> {
         self.refuse(diagnostic);
         ExprKind::Faulty
     }

@@ -34,7 +34,7 @@ pub struct Published {
     pub indirect: bool,
 }
 
-impl Resolver<'_> {
+impl Resolver<'_, '_> {
     /// Brings a binding into scope.
     pub(super) fn reveal(&mut self, binding: BindingId) {
         if let Some(symbol) = self.program[binding].name {

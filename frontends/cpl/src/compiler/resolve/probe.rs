@@ -8,8 +8,8 @@ use super::Resolver;
 use crate::compiler::tree::*;
 use crate::syntax::ast;
 
-impl Resolver<'_> {
-    pub(super) fn probe(&mut self, value: &ast::Expr<'_>, target: Option<&ast::Expr<'_>>) -> Body {
+impl<'p> Resolver<'_, 'p> {
+    pub(super) fn probe(&mut self, value: &ast::Expr<'_>, target: Option<&ast::Expr<'_>>) -> Body<'p> {
         self.program[MAIN].form = Form::Function;
         self.place.extent = Extent::Repeated;
         Body::Expression(match target {
@@ -33,13 +33,14 @@ impl Resolver<'_> {
         let result = self.add_expression(result, span);
         let value = self.expression(value);
         let body = self.label_scope(Vec::new(), |this| {
-            let commands = [CommandKind::Assign([(target, value)].into()), CommandKind::ResultIs(result)];
+            let commands =
+                [CommandKind::Assign(this.keep(&[(target, value)])), CommandKind::ResultIs(result)];
             let items = commands.map(|command| Item::Command(this.add_command(command, span)));
-            this.add_command(CommandKind::Section(items.into()), span)
+            this.add_command(CommandKind::Section(this.keep(&items)), span)
         });
         let first_binding = BindingId(self.program.bindings.len() as u32);
-        let result_of = ResultOf { body, results: vec![result], first_binding };
-        self.add_expression(ExprKind::ResultOf(Box::new(result_of)), span)
+        let result_of = ResultOf { body, results: self.keep(&[result]), first_binding };
+        self.add_expression(ExprKind::ResultOf(self.arena.alloc(result_of)), span)
     }
 
     /// The parameter that a target changes, unless it changes only what parameters refer to.

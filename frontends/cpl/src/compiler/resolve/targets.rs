@@ -11,7 +11,7 @@ use crate::builtin::Builtin;
 use crate::compiler::tree::*;
 use crate::syntax::ast;
 
-impl Resolver<'_> {
+impl Resolver<'_, '_> {
     /// Resolves a left side, which is `alone` if its assignment has no other.
     pub(super) fn target(&mut self, written: &ast::Expr<'_>, alone: bool) -> ExprId {
         let target = self.expression(written);
@@ -63,7 +63,7 @@ impl Resolver<'_> {
                 ExprKind::Conditional { arms, .. } => {
                     waiting.extend(arms.map(|arm| (arm, shared || !alone, alone)))
                 }
-                ExprKind::Library(Builtin::Field | Builtin::Bit, ref arguments) => {
+                ExprKind::Library(Builtin::Field | Builtin::Bit, arguments) => {
                     let is_nested = matches!(self.program[arguments[0]].kind, ExprKind::Library(..));
                     next = Some((arguments[0], shared || is_nested, false));
                 }

@@ -141,8 +141,9 @@ impl<'a> Lexer<'a> {
     /// The length and kind of an operator of the ASCII spelling, in which look-alikes may stand.
     fn operator(&self) -> Option<(usize, Kind)> {
         const LONGEST: usize = 3;
-        if self.rest().bytes().take(LONGEST + 1).all(|byte| byte.is_ascii()) {
-            return ascii_operator(self.rest().as_bytes());
+        let bytes = &self.text.as_bytes()[self.position..];
+        if bytes.first_chunk::<{ LONGEST + 1 }>().is_some_and(|next| next.is_ascii()) {
+            return ascii_operator(bytes);
         }
         let (mut spelling, mut ends) = ([0; LONGEST], [0; LONGEST]);
         for (index, (character, end)) in plain_symbols(self.rest()).take(LONGEST).enumerate() {
@@ -214,8 +215,7 @@ impl<'a> Lexer<'a> {
 
     /// Whether the one-byte character `ahead` of the position is underlined.
     fn is_underlined(&self, ahead: usize) -> bool {
-        let after = self.text.as_bytes().get(self.position + ahead + 1..);
-        after.is_some_and(|after| after.starts_with(UNDERLINE.as_bytes()))
+        UNDERLINE.bytes().zip(ahead + 1..).all(|(byte, ahead)| self.byte(ahead) == Some(byte))
     }
 
     /// Whether the character `ahead` of the position is of a class, and not underlined.
@@ -237,7 +237,12 @@ impl<'a> Lexer<'a> {
         self.position += self.rest().find('\n').unwrap_or(self.rest().len());
     }
 
+    #[inline]
     fn eat(&mut self, expected: &str) -> bool {
+        // Most tries fail, and these bytes stand only for themselves.
+        if matches!(self.byte(0), Some(next @ (b' '..=b'~' | b'\n')) if next != expected.as_bytes()[0]) {
+            return false;
+        }
         let after = strip_symbol(self.rest(), expected);
         after.inspect(|after| self.position = self.text.len() - after.len()).is_some()
     }

@@ -4,6 +4,7 @@ use coreloom_source::lookalikes::plain_text;
 use coreloom_source::{Diagnostic, did_you_mean};
 
 use super::{Lexer, UNDERLINE, span};
+use crate::syntax::Symbol;
 use crate::syntax::token::{Keyword, Kind};
 
 impl Lexer<'_> {
@@ -22,7 +23,7 @@ impl Lexer<'_> {
         for letter in letters.clone() {
             self.start = letter;
             self.position = if letter + 1 == letters.end { end } else { letter + 1 };
-            let symbol = self.symbols.intern(&plain_text(self.lexeme()));
+            let symbol = self.symbol();
             self.push_token(Kind::Name(symbol), is_in_run);
         }
     }
@@ -38,9 +39,15 @@ impl Lexer<'_> {
         }
         let kind = match self.lexeme() {
             "Boolean" => Keyword::Boolean.into(),
-            name => Kind::Name(self.symbols.intern(&plain_text(name))),
+            _ => Kind::Name(self.symbol()),
         };
         self.push(kind);
+    }
+
+    /// The name that has just been read, whose primes may be look-alikes.
+    fn symbol(&mut self) -> Symbol {
+        let name = self.lexeme();
+        if name.is_ascii() { self.symbols.intern(name) } else { self.symbols.intern(&plain_text(name)) }
     }
 
     /// Underlined letters in any case, among which underlined blanks are ignored.

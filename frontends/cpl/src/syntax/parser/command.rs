@@ -93,14 +93,14 @@ impl<'t> Parser<'_, 't> {
 
     fn assignment_or_call(&mut self) -> Parse<CommandKind<'t>> {
         let start = self.span();
-        let left = self.list(Self::expression)?;
+        let left = &*self.list(Self::expression)?;
         let left_span = self.since(start);
         if self.eat(Kind::Becomes) {
             return self.pair(left, left_span, "target").map(CommandKind::Assign);
         }
-        match left[..] {
-            [call @ Expr { kind: ExprKind::Apply(_), .. }] => Ok(CommandKind::Call(self.keep(call))),
-            _ => Err(self.not_a_command(&left, left_span)),
+        match left {
+            [call @ Expr { kind: ExprKind::Apply(_), .. }] => Ok(CommandKind::Call(call)),
+            _ => Err(self.not_a_command(left, left_span)),
         }
     }
 
@@ -121,7 +121,7 @@ impl<'t> Parser<'_, 't> {
     }
 
     fn test(&mut self) -> Parse<CommandKind<'t>> {
-        let mut arms = Vec::new();
+        let mut arms = self.new_list();
         loop {
             let keyword = self.previous().span;
             arms.push(self.guarded()?);
@@ -132,7 +132,7 @@ impl<'t> Parser<'_, 't> {
             self.eat(Keyword::Do);
             if !self.eat(Keyword::Test) {
                 let last = self.command()?;
-                return Ok(CommandKind::Test(self.keep_all(&arms), self.keep(last)));
+                return Ok(CommandKind::Test(arms.into_bump_slice(), self.keep(last)));
             }
         }
     }

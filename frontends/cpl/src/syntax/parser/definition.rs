@@ -77,7 +77,7 @@ impl<'t> Parser<'_, 't> {
             _ => return Err(self.missing_equals("`be`, `=`, `≃` or `≡`")),
         };
         self.advance();
-        Ok(Definition::Initialised(mode, self.pair(names, names_span, "name")?))
+        Ok(Definition::Initialised(mode, self.pair(&names, names_span, "name")?))
     }
 
     fn typed(&mut self, names: Vec<Name>, names_span: Span) -> Parse<Definition<'t>> {
@@ -88,7 +88,7 @@ impl<'t> Parser<'_, 't> {
             let error = Diagnostic::error(names_span.to(self.since(start)), message);
             return Err(self.refuse(error.help("give one type for all the names, or one for each")));
         }
-        let typed: Vec<_> = names.into_iter().zip(types.into_iter().cycle()).collect();
+        let typed: Vec<_> = names.into_iter().zip(types.iter().copied().cycle()).collect();
         Ok(Definition::Typed(self.keep_all(&typed)))
     }
 
@@ -108,23 +108,23 @@ impl<'t> Parser<'_, 't> {
             }
             return Err(self.missing_equals("`=` or `≡`"));
         }
-        let (parameters, body) = (self.keep_all(&parameters), self.expression()?);
+        let body = self.expression()?;
         Ok(Definition::Function(self.keep(Function { name, parameters, frozen, body })))
     }
 
     fn routine(&mut self) -> Parse<Definition<'t>> {
         let name = self.name()?;
-        let mut parameters = self.parameters()?;
+        let parameters = self.parameters()?;
         if self.eat(Keyword::Ref) {
-            self.reference_list(&mut parameters)?;
+            self.reference_list(parameters)?;
         }
         self.eat(Keyword::Be);
-        let (parameters, body) = (self.keep_all(&parameters), self.command()?);
+        let body = self.command()?;
         Ok(Definition::Routine(self.keep(Routine { name, parameters, body })))
     }
 
     /// A type holds until the next one, and the first is `real` (section 18).
-    fn parameters(&mut self) -> Parse<Vec<Parameter>> {
+    fn parameters(&mut self) -> Parse<&'t mut [Parameter]> {
         let opener = self.span();
         if !self.eat(Kind::LeftSquare) {
             let error =
@@ -132,7 +132,7 @@ impl<'t> Parser<'_, 't> {
             return Err(self.refuse_token(error));
         }
         if self.eat(Kind::RightSquare) {
-            return Ok(Vec::new());
+            return Ok(&mut []);
         }
         let mut written = None;
         let parameters = self.list(|parser| {

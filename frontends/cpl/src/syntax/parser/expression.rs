@@ -4,7 +4,7 @@
 
 use coreloom_machine::Span;
 
-use super::{Parse, Parser};
+use super::{List, Parse, Parser};
 use crate::syntax::ast::{
     Application, BinaryOperator, Chain, Conditional, Expr, ExprKind, Link, Name, ProductOperator,
 };
@@ -50,7 +50,7 @@ impl<'t> Parser<'_, 't> {
     fn conditional(&mut self) -> Parse<Expr<'t>> {
         let start = self.span();
         let mut last = self.tighter_than(Level::Conditional)?;
-        let mut arms = Vec::new();
+        let mut arms = self.new_list();
         while self.eat(Kind::Arrow) {
             arms.push((last, self.with_line_ends(false, Self::expression)?));
             self.expect(Kind::Comma, "`,` and the value for when the condition is false")?;
@@ -59,7 +59,7 @@ impl<'t> Parser<'_, 't> {
         if arms.is_empty() {
             return Ok(last);
         }
-        let choice = self.keep(Conditional { arms: self.keep_all(&arms), last });
+        let choice = self.keep(Conditional { arms: arms.into_bump_slice(), last });
         Ok(self.expr(ExprKind::Conditional { choice, bracketed: false }, start))
     }
 
@@ -92,11 +92,11 @@ impl<'t> Parser<'_, 't> {
         level: Level,
         operator: impl Fn(Kind) -> Option<T>,
     ) -> Parse<&'t Chain<'t, T>> {
-        let mut rest = Vec::new();
+        let mut rest = self.new_list();
         while let Some(operator) = operator(self.kind()) {
             rest.push(Link { operator, span: self.advance(), operand: self.tighter_than(level)? });
         }
-        Ok(self.keep(Chain { first, rest: self.keep_all(&rest) }))
+        Ok(self.keep(Chain { first, rest: rest.into_bump_slice() }))
     }
 
     /// After a tighter operator, as in `p = ~q`, a negation takes just that operator's operand.
@@ -109,7 +109,7 @@ impl<'t> Parser<'_, 't> {
     fn product(&mut self) -> Parse<Expr<'t>> {
         let start = self.span();
         let (first, mut is_sign) = self.factor()?;
-        let mut rest = Vec::new();
+        let mut rest = self.new_list();
         loop {
             let (operator, written) = match self.kind() {
                 _ if is_sign => (ProductOperator::Sign, Some(self.previous().span)),
@@ -127,7 +127,12 @@ impl<'t> Parser<'_, 't> {
     }
 
     /// A product, in which a sign before a final constant has become part of that constant.
-    fn signed(&self, mut first: Expr<'t>, mut rest: Vec<Link<'t, ProductOperator>>, start: Span) -> Expr<'t> {
+    fn signed(
+        &self,
+        mut first: Expr<'t>,
+        mut rest: List<'t, Link<'t, ProductOperator>>,
+        start: Span,
+    ) -> Expr<'t> {
         if let Some(&Link {
             operator: ProductOperator::Sign,
             operand: Expr { kind: ExprKind::Number(value), span, .. },
@@ -144,7 +149,7 @@ impl<'t> Parser<'_, 't> {
         if rest.is_empty() {
             return first;
         }
-        self.expr(ExprKind::Product(self.keep(Chain { first, rest: self.keep_all(&rest) })), start)
+        self.expr(ExprKind::Product(self.keep(Chain { first, rest: rest.into_bump_slice() })), start)
     }
 
     /// An operand, or the ±1 that a prefixed sign stands for; and whether it was a sign.
@@ -182,9 +187,9 @@ impl<'t> Parser<'_, 't> {
 
     fn arguments(&mut self) -> Parse<&'t [Expr<'t>]> {
         let opener = self.advance();
-        let arguments = if self.at(Kind::RightSquare) { Vec::new() } else { self.list(Self::argument)? };
+        let arguments = if self.at(Kind::RightSquare) { &mut [] } else { self.list(Self::argument)? };
         self.close_bracket(Kind::RightSquare, "`,` or `]`", opener)?;
-        Ok(self.keep_all(&arguments))
+        Ok(arguments)
     }
 
     fn argument(&mut self) -> Parse<Expr<'t>> {

@@ -34,6 +34,9 @@ struct Reported;
 
 type Parse<T> = Result<T, Reported>;
 
+/// A list that grows in the tree's arena. Most have one member, and so never move.
+type List<'t, T> = bumpalo::collections::Vec<'t, T>;
+
 pub(super) struct Outcome<T> {
     pub(super) parsed: Parsed<T>,
     /// Nothing is wrong but that the text ends too soon.
@@ -89,8 +92,8 @@ impl<'a, 't> Parser<'a, 't> {
             has_given_up: false,
         };
         let tree = rule(&mut parser);
-        let diagnostics = parser.report.into_sorted();
-        Outcome { parsed: Parsed { tree, diagnostics }, wants_more: parser.wants_more }
+        let (diagnostics, tokens) = (parser.report.into_sorted(), parser.lexed.tokens.len());
+        Outcome { parsed: Parsed { tree, diagnostics, tokens }, wants_more: parser.wants_more }
     }
 
     pub(super) fn lone_expression(&mut self) -> Expr<'t> {
@@ -108,6 +111,10 @@ impl<'a, 't> Parser<'a, 't> {
 
     fn keep_all<T: Copy>(&self, nodes: &[T]) -> &'t [T] {
         self.arena.alloc_slice_copy(nodes)
+    }
+
+    fn new_list<T: Copy>(&self) -> List<'t, T> {
+        List::new_in(self.arena)
     }
 
     fn token(&self) -> &Token {
@@ -193,24 +200,30 @@ impl<'a, 't> Parser<'a, 't> {
     }
 
     /// One or more of something, with commas between.
-    fn list<T>(&mut self, mut element: impl FnMut(&mut Self) -> Parse<T>) -> Parse<Vec<T>> {
-        let mut elements = vec![element(self)?];
+    fn list<T: Copy>(&mut self, mut element: impl FnMut(&mut Self) -> Parse<T>) -> Parse<&'t mut [T]> {
+        let mut elements = self.new_list();
+        elements.push(element(self)?);
         while self.eat(Kind::Comma) {
             elements.push(element(self)?);
         }
-        Ok(elements)
+        Ok(elements.into_bump_slice_mut())
     }
 
     /// Pairs the two sides of an assignment or definition, which must be equally long.
-    fn pair<T: Copy>(&mut self, left: Vec<T>, left_span: Span, noun: &str) -> Parse<&'t [(T, Expr<'t>)]> {
+    fn pair<T: Copy>(&mut self, left: &[T], left_span: Span, noun: &str) -> Parse<&'t [(T, Expr<'t>)]> {
         let start = self.span();
-        let values = self.list(Self::expression)?;
-        if left.len() != values.len() {
-            let (wanted, given) = (counted(left.len(), noun), counted(values.len(), "value"));
+        let (mut pairs, mut values) = (List::with_capacity_in(left.len(), self.arena), 0);
+        while values == 0 || self.eat(Kind::Comma) {
+            let value = self.expression()?;
+            pairs.extend(left.get(values).map(|&member| (member, value)));
+            values += 1;
+        }
+        if left.len() != values {
+            let (wanted, given) = (counted(left.len(), noun), counted(values, "value"));
             let error = Diagnostic::error(left_span, format!("{wanted} but {given}"));
             return Err(self.refuse(error.label(wanted).secondary(self.since(start), given)));
         }
-        Ok(self.arena.alloc_slice_fill_iter(left.into_iter().zip(values)))
+        Ok(pairs.into_bump_slice())
     }
 
     fn nested<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
