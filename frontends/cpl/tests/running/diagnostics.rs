@@ -18,6 +18,14 @@ fn a_word_in_small_letters() {
 }
 
 #[test]
+fn a_curly_prime_is_explained_as_a_plain_one() {
+    for (text, expected) in [("Print[ab’]", "`ab’` means a×b'\n"), ("§a’ := 1 §|", "1 | § a’ := 1 §|\n")]
+    {
+        assert!(report(text).contains(expected), "{}", report(text));
+    }
+}
+
+#[test]
 fn misspelt_names() {
     assert_snapshot!(report("let Count = 1\nPirnt[Cuont, TRUE]\nlet A = NewArray[real, (1, 2)]\n"));
 }

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use coreloom_machine::Span;
+use coreloom_source::lookalikes::plain;
 use coreloom_source::{Diagnostic, did_you_mean};
 
 use super::Resolver;
@@ -228,7 +229,8 @@ impl Resolver<'_, '_> {
         if word.len() > MAX_FACTORS_SHOWN {
             return error.note("each small letter is a name of its own, and a run of them is a product");
         }
-        let letters = word.chars().flat_map(|letter| [(letter != '\'').then_some('×'), Some(letter)]);
+        let letters =
+            word.chars().map(plain).flat_map(|letter| [(letter != '\'').then_some('×'), Some(letter)]);
         let product: String = letters.flatten().skip(1).collect();
         let error =
             error.note(format!("each small letter is a name of its own, so `{word}` means {product}"));

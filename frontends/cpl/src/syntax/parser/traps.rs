@@ -136,7 +136,10 @@ impl Parser<'_, '_> {
         let Kind::Open(Some(tag)) = opener.kind else { return None };
         let tag = self.symbols.text(tag);
         let needs_operand = self.position == self.item_start && !self.token().starts_line && !self.at_type();
-        let start = opener.span.end - tag.len() as u32;
+        // Its primes may be look-alikes, and longer than those of `tag`.
+        let bracket =
+            self.source(opener.span).find(|next: char| next.is_ascii_alphanumeric() || next == '.')?;
+        let start = opener.span.start + bracket as u32;
         (Keyword::from_text(tag).is_some() || needs_operand).then(|| {
             let message = format!("`{tag}` touches the bracket, so it is the section's tag");
             let error = Diagnostic::error(Span::new(start, opener.span.end), message);
