@@ -10,6 +10,7 @@ use std::fs::File;
 use std::io;
 use std::os::fd::BorrowedFd;
 use std::os::unix::fs::FileExt;
+use std::string::FromUtf8Error;
 use std::time::Duration;
 
 use rustix::process::{Pid, Signal, WaitOptions, kill_process, waitpid};
@@ -56,7 +57,9 @@ fn text_of(file: &File) -> Option<String> {
         bytes.extend_from_slice(&buffer[..count]);
         // The kernel fills a page at a time, short of one entry.
         if count < buffer.len() - 64 {
-            return Some(String::from_utf8_lossy(&bytes).into_owned());
+            // Only a program's name may be other than ASCII, and the lossy conversion is slow.
+            let lossy = |error: FromUtf8Error| String::from_utf8_lossy(error.as_bytes()).into_owned();
+            return Some(String::from_utf8(bytes).unwrap_or_else(lossy));
         }
     }
 }
@@ -69,13 +72,16 @@ impl Thread {
 
     fn status(&self) -> Option<Status> {
         let text = text_of(&self.status)?;
-        let field = |name: &str| text[text.rfind(name)? + name.len()..].split_ascii_whitespace().next();
-        let count = |name| field(name)?.parse::<u64>().ok();
+        // The fields are asked for in the kernel's order, so the text is passed once.
+        let mut lines = text.lines();
+        let mut field =
+            |name| lines.find_map(|line| line.strip_prefix(name))?.split_ascii_whitespace().next();
         Some(Status {
-            state: field("\nState:")?.as_bytes()[0],
-            group: field("\nNSpgid:")?.parse().ok()?,
-            threads: count("\nThreads:")? as usize,
-            switches: count("\nvoluntary_ctxt_switches:")? + count("\nnonvoluntary_ctxt_switches:")?,
+            state: field("State:")?.as_bytes()[0],
+            group: field("NSpgid:")?.parse().ok()?,
+            threads: field("Threads:")?.parse().ok()?,
+            switches: field("voluntary_ctxt_switches:")?.parse::<u64>().ok()?
+                + field("nonvoluntary_ctxt_switches:")?.parse::<u64>().ok()?,
         })
     }
 

@@ -75,10 +75,13 @@ impl HostProgram {
         Ok(())
     }
 
-    fn receive(&mut self, line: &mut Line) {
-        if self.session.read(&mut line.output, BATCH_BYTES) > 0 {
+    /// Says whether there was any output.
+    fn receive(&mut self, line: &mut Line) -> bool {
+        let has_printed = self.session.read(&mut line.output, BATCH_BYTES) > 0;
+        if has_printed {
             self.note_activity();
         }
+        has_printed
     }
 
     fn is_waiting(&mut self) -> bool {
@@ -106,14 +109,17 @@ impl Station for HostProgram {
             let sent = self.send(line);
             // The test comes before the read, so that all that was printed before it is delivered.
             let holds = line.keys.is_empty() && (until != Until::Waiting || self.is_waiting());
-            self.receive(line);
+            let has_printed = self.receive(line);
             sent?;
             if holds || until == Until::Now || line.output.len() >= BATCH_BYTES || start.elapsed() >= PATIENCE
             {
                 return Ok(holds);
             }
-            self.session.wait(!line.keys.is_empty(), false, self.pause);
-            self.pause = LONGEST_PAUSE.min(self.pause * 2);
+            // A program often reads just after it prints, and even the shortest pause takes longer than a look.
+            if !has_printed {
+                self.session.wait(!line.keys.is_empty(), false, self.pause);
+                self.pause = LONGEST_PAUSE.min(self.pause * 2);
+            }
         }
     }
 
