@@ -91,6 +91,12 @@ pub(crate) fn remainder(dividend: f64, divisor: f64) -> f64 {
     dividend - divisor * truncate(dividend / divisor)
 }
 
+/// What to multiply by in place of dividing, where that gives the same bits: for a power of two.
+pub(crate) fn exact_reciprocal(divisor: f64) -> Option<f64> {
+    let is_power_of_two = |real: f64| real.is_normal() && real.to_bits() << 12 == 0;
+    Some(1.0 / divisor).filter(|&reciprocal| is_power_of_two(divisor) && is_power_of_two(reciprocal))
+}
+
 #[inline]
 pub(crate) fn power(base: f64, exponent: f64) -> f64 {
     if exponent == 2.0 {
@@ -155,6 +161,14 @@ mod tests {
             }
         }
         assert!(truncate(f64::NAN).is_nan() && floor(f64::NAN).is_nan() && round(f64::NAN).is_nan());
+    }
+
+    #[test]
+    fn only_powers_of_two_have_exact_reciprocals() {
+        assert_eq!([2.0, -0.25, 1.0].map(exact_reciprocal), [Some(0.5), Some(-4.0), Some(1.0)]);
+        for divisor in [0.0, 3.0, 0.1, 5e-324, 2f64.powi(1023), f64::INFINITY, f64::NAN] {
+            assert_eq!(exact_reciprocal(divisor), None, "{divisor}");
+        }
     }
 
     #[test]

@@ -7,7 +7,7 @@ use coreloom_bytecode::{Instruction, Opcode};
 
 use super::elements::{LoadMatrix, LoadVector};
 use super::lower::Lowering;
-use super::numbers::{Arithmetic, Bits, Formula, Remainder};
+use super::numbers::{Arithmetic, Bits, Formula, LowBits, Quotient, Remainder};
 use super::operations::check::{FINITE, LATE, NARROW as NARROWED, WINDOW};
 use super::operations::code::*;
 use super::operations::place::{ACCUMULATOR, CAPTURED, CELL, CONSTANT, FOLLOWED, GLOBAL, OFFSET, SLOT};
@@ -145,6 +145,25 @@ impl Lowering<'_> {
                     && (ADD..=DIVIDE).contains(&(opcode as u8)) =>
             {
                 self.arithmetic([opcode as u8, NARROWED], [left, right], [instruction.a, scratch], into);
+            }
+            TRUNCATE
+                if window.holds(1.0)
+                    && let Node::Apply(Instruction { opcode: Opcode::Divide, .. }, [left, right, _]) =
+                        self.forest.get(left) =>
+            {
+                emit!(self, scratch, Quotient () (
+                    left: Finite => [SLOT, GLOBAL, ACCUMULATOR],
+                    right: Real => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT]
+                ) (into.place => [SLOT, GLOBAL, ACCUMULATOR]), [0, 0, window.to_field(), into.field]);
+            }
+            REMAINDER if let Some(number) = constant(right).filter(|number| number.is_power_of_two()) => {
+                let ([word], _) = self.operands([(left, Finite, &[SLOT, GLOBAL, ACCUMULATOR][..])], scratch);
+                let handler = variant!(
+                    LowBits,
+                    word.place => [SLOT, GLOBAL, ACCUMULATOR],
+                    into.place => [SLOT, GLOBAL, ACCUMULATOR]
+                );
+                self.emit(handler, [word.field, 0, window.to_field(), into.field], number - 1);
             }
             REMAINDER => emit!(self, scratch, Remainder () (
                 left: Finite => [SLOT, GLOBAL, ACCUMULATOR],

@@ -55,10 +55,32 @@ operation! {
 }
 
 operation! {
+    /// The whole part of `a` over `b`. A window that holds 1 and a number also holds its whole part.
+    Quotient<A, B, D> |registers| {
+        let op = registers.op();
+        let quotient = registers.within(registers.read::<A>(op.a)?.number() / registers.read::<B>(op.b)?.number())?;
+        registers.write::<D>(raw(whole(quotient.number(), arithmetic::truncate)))
+    }
+}
+
+operation! {
     Remainder<A, B, D> |registers| {
         let op = registers.op();
         let (x, y) = (registers.read::<A>(op.a)?.number(), registers.read::<B>(op.b)?.number());
         registers.write::<D>(registers.within(x - y * whole(x / y, arithmetic::truncate))?)
+    }
+}
+
+operation! {
+    /// The remainder of `a` by a power of two, which is one more than the constant.
+    LowBits<A, D> |registers| {
+        let op = registers.op();
+        let x = registers.read::<A>(op.a)?.number();
+        let result = match arithmetic::natural(x) {
+            Some(word) => f64::from_bits(word & op.constant | ALL_WHOLE.to_bits()) - ALL_WHOLE,
+            None => arithmetic::remainder(x, (op.constant + 1) as i64 as f64),
+        };
+        registers.write::<D>(registers.within(result)?)
     }
 }
 

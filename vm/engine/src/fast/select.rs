@@ -21,7 +21,7 @@ use super::registers::handler_of;
 use super::signature;
 use super::tree::{Node, NodeId};
 use super::variants::{emit, variant};
-use crate::arithmetic::Window;
+use crate::arithmetic::{Window, exact_reciprocal};
 use crate::value::{Value, tag};
 
 const NO: u8 = 0;
@@ -54,6 +54,13 @@ impl Lowering<'_> {
 
     /// The node of an instruction. A `fetch` becomes a test that what is found is plain data.
     pub fn combine(&mut self, instruction: Instruction, [base, second, third]: [NodeId; 3]) -> NodeId {
+        if instruction.opcode == Opcode::Divide
+            && let Some(reciprocal) = self.reciprocal(second)
+        {
+            let factor = self.forest.add(Node::Constant(Value::real(reciprocal)));
+            let multiply = Instruction { opcode: Opcode::Multiply, ..instruction };
+            return self.forest.add(Node::Apply(multiply, [base, factor, third]));
+        }
         if instruction.opcode != Opcode::Fetch {
             return self.forest.add(Node::Apply(instruction, [base, second, third]));
         }
@@ -67,6 +74,12 @@ impl Lowering<'_> {
             ))
         };
         self.forest.add(Node::Apply(Instruction { a: 0, ..instruction }, [found; 3]))
+    }
+
+    /// The [`exact_reciprocal`] of a tree that is a constant.
+    fn reciprocal(&self, node: NodeId) -> Option<f64> {
+        let Node::Constant(divisor) = self.forest.get(node) else { return None };
+        exact_reciprocal(divisor.number())
     }
 
     /// The global that a tree is a constant reference to.
