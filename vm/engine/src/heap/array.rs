@@ -29,6 +29,10 @@ const SPARSE_ENTRY_BYTES: usize = 32;
 /// A sparse array is filled in when one element in this many is defined...
 const SPARSE_RATIO: usize = 32;
 
+/// ...or one in this many, if it has few enough for the waste to be small beside the gain in speed...
+const SMALL_SPARSE_RATIO: usize = 512;
+const LARGEST_SMALL_SPARSE: usize = 1 << 20;
+
 /// ...or at once, if it has no more than this many.
 const LEAST_SPARSE: usize = 128;
 
@@ -370,7 +374,13 @@ impl Heap {
         let (count, entries) = (element_count(bounds), map.len());
         let copied = if Rc::strong_count(map) > 1 { entries } else { 0 };
         self.reserve((copied + 1) * SPARSE_ENTRY_BYTES)?;
-        let room = (entries >= count / SPARSE_RATIO).then(|| self.room_for_elements(count).ok()).flatten();
+        let least = match count {
+            ..=LARGEST_SMALL_SPARSE => {
+                (count / SMALL_SPARSE_RATIO).max(LEAST_SPARSE).min(count / SPARSE_RATIO)
+            }
+            _ => count / SPARSE_RATIO,
+        };
+        let room = (entries >= least).then(|| self.room_for_elements(count).ok()).flatten();
         let Some(Array { sparse: Some(map), elements, .. }) = self.arrays.table.get_mut(index) else {
             return Ok(false);
         };
