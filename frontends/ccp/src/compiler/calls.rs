@@ -32,7 +32,7 @@ impl Compiler<'_> {
     /// Keeps the caller's predicacy and goes to where a call of each label begins. At level 0 it is given
     /// the number of a place less their count, which is no call's, and goes to that place.
     pub(super) fn prologue(&mut self) -> Beginnings {
-        let [kept, overflow, undefined, no_function] = [(); 4].map(|()| self.code.label());
+        let [kept, failed, overflow, undefined, no_function] = [(); 5].map(|()| self.code.label());
         let calls: Vec<Label> = (self.names.labels.iter())
             .map(|label| match label.declaration {
                 _ if !label.is_defined => undefined,
@@ -41,11 +41,7 @@ impl Compiler<'_> {
             })
             .collect();
         self.code.op(Opcode::True);
-        self.code.jump_on(true, kept);
-        self.code.op(Opcode::False);
-        self.code.op1(Opcode::StoreLocal, slot::PREDICACY);
-        self.code.op(Opcode::True);
-        self.code.op(Opcode::SetPredicacy);
+        self.code.jump_on(false, failed);
         self.code.place(kept);
         self.compare_slot(slot::LEVEL, Opcode::Greater, MAX_LEVEL);
         self.code.jump(Opcode::JumpIf, overflow);
@@ -56,6 +52,16 @@ impl Compiler<'_> {
                 self.code.jump(Opcode::JumpIf, call);
             }
         }
+        let by_table = self.code.label();
+        self.code.jump(Opcode::Jump, by_table);
+        // It is out of the usual call's way.
+        self.code.place(failed);
+        self.code.op(Opcode::False);
+        self.code.op1(Opcode::StoreLocal, slot::PREDICACY);
+        self.code.op(Opcode::True);
+        self.code.op(Opcode::SetPredicacy);
+        self.code.jump(Opcode::Jump, kept);
+        self.code.place(by_table);
         self.code.op1(Opcode::LoadLocal, slot::LABEL);
         self.code.switch(&calls);
         self.code.op(Opcode::EnterBlock);
@@ -194,9 +200,13 @@ impl Compiler<'_> {
             _ => (predicacy, (Opcode::Call, 0)),
         };
         self.when(guard, |compiler| {
+            // The engine makes a quicker call if no store comes between it and its callee.
+            let (before, after) =
+                if compiler.named(label).is_some() { (arguments, &[][..]) } else { (&[][..], arguments) };
+            compiler.pass(before);
             compiler.code.op2(Opcode::Closure, compiler.body, 0);
             compiler.callee(label, arguments.len());
-            compiler.pass(arguments);
+            compiler.pass(after);
             compiler.code.op1(Opcode::Whole, arguments.len() as u32);
             compiler.code.op1(Opcode::LoadLocal, slot::LEVEL);
             compiler.code.op1(Opcode::Whole, 1);
