@@ -8,6 +8,10 @@
 //! with no fraction, so one comparison shows that every step of the part is in
 //! the group. Steps reach each other through the shared globals named below, which
 //! the library clears on an edit and fills again when code finds one undefined.
+//!
+//! # Names alone
+//!
+//! `load_global X`, `call 0`, `slide 0` means what a `fetch` of X in [`Mode::Result`] does, whatever X holds.
 
 use coreloom_bytecode::RealRange;
 

@@ -68,6 +68,11 @@ impl<'a> Inspector<'a> {
         self.state.bindings.describe(&self.state.heap.arena.words, reference)
     }
 
+    /// What the language's shared global of this name holds, if the name has been used.
+    pub fn shared_global(self, name: &str) -> Option<Value> {
+        Some(Value(self.state.heap.arena.words[self.state.bindings.find(self.runtime, name)? as usize]))
+    }
+
     /// The binding in force of each of the language's shared globals, in order of name.
     pub fn bindings(self) -> Vec<Binding<'a>> {
         self.state.bindings.all(&self.state.heap.arena.words, self.runtime)

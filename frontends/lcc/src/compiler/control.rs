@@ -264,6 +264,7 @@ impl Compiler<'_> {
         let function = Compiler::function(
             self.module,
             self.origin,
+            self.hints,
             name,
             kind::PROCEDURE,
             formals.len() as u32,
@@ -312,8 +313,14 @@ impl Compiler<'_> {
             None => first_step(self),
             Some(statements) => {
                 let name = part.map_or_else(|| "PART".into(), |part| format!("{part}.00009"));
-                let function =
-                    Compiler::function(self.module, self.origin, &name, kind::BRACES, 2, |compiler| {
+                let function = Compiler::function(
+                    self.module,
+                    self.origin,
+                    self.hints,
+                    &name,
+                    kind::BRACES,
+                    2,
+                    |compiler| {
                         compiler.with_labels(statements, |compiler| {
                             compiler.statements(statements);
                             compiler.at(span);
@@ -323,7 +330,8 @@ impl Compiler<'_> {
                             compiler.code.op(Opcode::Return);
                         });
                         compiler.code.op(Opcode::Undefined);
-                    });
+                    },
+                );
                 self.code.op2(Opcode::Closure, function, 0);
             }
         }

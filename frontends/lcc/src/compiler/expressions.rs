@@ -201,6 +201,16 @@ impl Compiler<'_> {
 
     /// A name or a suffixed operand. Gives true as `evaluate` does.
     fn primary(&mut self, expression: &Expression, mode: Mode) -> bool {
+        if let (Form::Name(name), Mode::Value | Mode::Result) = (&expression.form, mode)
+            && (self.hints)(name)
+        {
+            self.at(expression.span);
+            self.named(Opcode::LoadGlobal, name);
+            self.code.op2(Opcode::Call, 0, kind::PROCEDURE.into());
+            // It tells this call from one that is written, as in `X()`.
+            self.code.op1(Opcode::Slide, 0);
+            return true;
+        }
         let last = if let Form::Suffixed(_, suffixes) = &expression.form { suffixes.last() } else { None };
         let subscripts = self.target(expression);
         self.at(expression.span);

@@ -5,6 +5,7 @@
 
 mod control;
 mod expressions;
+mod hints;
 mod loops;
 mod program;
 mod statements;
@@ -16,6 +17,7 @@ use coreloom_machine::{Source, Span};
 pub use program::{compile, conversation};
 
 use self::control::{Exit, Scope};
+use self::hints::Hints;
 use crate::LANGUAGE;
 use crate::protocol::{Mode, RANGE, Service, kind};
 use crate::step::StepNumber;
@@ -32,7 +34,7 @@ pub enum Unit {
 }
 
 /// Compiles a text that is in no file, as the entry of a module of its own.
-pub fn compile_text(unit: Unit, text: &str) -> Result<Module, SyntaxError> {
+pub fn compile_text(unit: Unit, text: &str, hints: Hints<'_>) -> Result<Module, SyntaxError> {
     let (name, prefix) = match unit {
         Unit::Step(number) => (format!("step {number}"), format!("{number}: ")),
         _ => ("string".into(), String::new()),
@@ -43,6 +45,7 @@ pub fn compile_text(unit: Unit, text: &str) -> Result<Module, SyntaxError> {
         unit,
         text,
         Origin { line: 1, offset: Some(prefix.len() as u32), whole: Span::default() },
+        hints,
     )?;
     Ok(module.finish())
 }
@@ -72,24 +75,25 @@ fn compile_unit(
     unit: Unit,
     text: &str,
     origin: Origin,
+    hints: Hints<'_>,
 ) -> Result<u32, SyntaxError> {
     Ok(match unit {
         Unit::Step(number) => {
             let statements = syntax::parse_step(text, true)?;
-            Compiler::function(module, origin, &number.to_string(), kind::STEP, 2, |compiler| {
+            Compiler::function(module, origin, hints, &number.to_string(), kind::STEP, 2, |compiler| {
                 compiler.step(number, &statements)
             })
         }
         Unit::Immediate => {
             let statements = syntax::parse_step(text, false)?;
-            Compiler::function(module, origin, "***", kind::IMMEDIATE, 0, |compiler| {
+            Compiler::function(module, origin, hints, "***", kind::IMMEDIATE, 0, |compiler| {
                 compiler.statements(&statements);
                 compiler.code.op(Opcode::Undefined);
             })
         }
         Unit::Expression | Unit::Inspection => {
             let expression = syntax::parse_expression(text)?;
-            Compiler::function(module, origin, "string", kind::EXPRESSION, 0, |compiler| {
+            Compiler::function(module, origin, hints, "string", kind::EXPRESSION, 0, |compiler| {
                 compiler.code.statement(origin.line, origin.span(expression.span));
                 compiler.followed(
                     &expression,
@@ -105,6 +109,7 @@ struct Compiler<'a> {
     module: &'a mut ModuleBuilder,
     code: FunctionBuilder,
     origin: Origin,
+    hints: Hints<'a>,
     kind: u8,
     /// The number of the step that this function is.
     step: Option<StepNumber>,
@@ -119,6 +124,7 @@ impl<'a> Compiler<'a> {
     fn function(
         module: &'a mut ModuleBuilder,
         origin: Origin,
+        hints: Hints<'a>,
         name: &str,
         kind: u8,
         parameters: u32,
@@ -127,7 +133,7 @@ impl<'a> Compiler<'a> {
         let index = module.declare_function();
         let code = FunctionBuilder::new(name, kind, parameters);
         let mut compiler =
-            Self { module, code, origin, kind, step: None, scopes: Vec::new(), exits: Vec::new() };
+            Self { module, code, origin, hints, kind, step: None, scopes: Vec::new(), exits: Vec::new() };
         compiler.at(Span::default());
         body(&mut compiler);
         if compiler.code.is_reachable() {

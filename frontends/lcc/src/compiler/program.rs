@@ -7,6 +7,7 @@ use coreloom_bytecode::{FunctionBuilder, Module, ModuleBuilder, Opcode};
 use coreloom_machine::{Source, Span};
 use coreloom_source::Diagnostic;
 
+use super::hints::{self, Hints};
 use super::{Origin, Unit, compile_unit, new_module};
 use crate::lines::Joiner;
 use crate::protocol::{Service, kind};
@@ -21,16 +22,18 @@ pub fn compile(source: &Arc<Source>) -> (Module, Vec<Diagnostic>) {
     let entry = module.declare_function();
     let mut main = FunctionBuilder::new("", kind::OTHER, 0);
     let (mut diagnostics, mut numbering) = (Vec::new(), Numbering::Off);
-    for (text, origin) in steps(&source.text) {
+    let steps = steps(&source.text);
+    let procedures = hints::procedures_in(steps.iter().map(|(text, _)| text.as_str()));
+    for &(ref text, origin) in &steps {
         main.push(module.text(text.as_bytes()));
         main.op1(Opcode::Whole, origin.line);
-        match compile_line(&mut module, &text, origin, numbering) {
+        match compile_line(&mut module, text, origin, numbering, &|name| procedures.contains(name)) {
             Ok(Some(function)) => main.op2(Opcode::Closure, function, 0),
             Ok(None) => main.op(Opcode::Undefined),
             Err(error) => {
                 main.op(Opcode::Undefined);
                 // After NUMBER AS the line will be a delayed step, which may have labels.
-                if numbering != Numbering::Computed || syntax::parse_step(&text, true).is_err() {
+                if numbering != Numbering::Computed || syntax::parse_step(text, true).is_err() {
                     diagnostics.push(Diagnostic::error(
                         origin.span(error.span),
                         format!("{} {}", error.code(), error.text),
@@ -40,7 +43,7 @@ pub fn compile(source: &Arc<Source>) -> (Module, Vec<Diagnostic>) {
         }
         main.push(module.import(Service::Queue.name(), 3));
         main.op1(Opcode::Drop, 1);
-        numbering = numbering.after(&text);
+        numbering = numbering.after(text);
     }
     (begin(module, entry, main, false), diagnostics)
 }
@@ -83,11 +86,12 @@ fn compile_line(
     line: &str,
     origin: Origin,
     numbering: Numbering,
+    hints: Hints<'_>,
 ) -> Result<Option<u32>, SyntaxError> {
     if let Numbering::Known(number, _) = numbering
         && !line.trim().is_empty()
     {
-        return compile_unit(module, Unit::Step(number), line, origin).map(Some);
+        return compile_unit(module, Unit::Step(number), line, origin, hints).map(Some);
     }
     let (number, offset) = syntax::split_number(line)?;
     if number.is_none() && syntax::is_empty(line) {
@@ -95,7 +99,9 @@ fn compile_line(
     }
     let origin = Origin { offset: origin.offset.map(|start| start + offset as u32), ..origin };
     let unit = number.map_or(Unit::Immediate, Unit::Step);
-    compile_unit(module, unit, &line[offset..], origin).map(Some).map_err(|error| error.shifted(offset))
+    compile_unit(module, unit, &line[offset..], origin, hints)
+        .map(Some)
+        .map_err(|error| error.shifted(offset))
 }
 
 /// What NUMBER AS will do to a line, as far as the lines before it show. The library

@@ -7,7 +7,7 @@ use coreloom_engine::{Context, Inspector, MAX_CALL_DEPTH, Outcome, Then, Value};
 use super::errors::{self, error, malformed};
 use super::values::real;
 use super::{Library, Result, contexts, exactly, places};
-use crate::protocol::{self, kind};
+use crate::protocol::{self, Mode, kind};
 use crate::step::StepNumber;
 
 /// A call on the program's behalf. The engine's reserve of depth is kept for user states.
@@ -36,6 +36,14 @@ fn callee_name(inspector: Inspector<'_>, operands: usize) -> Option<String> {
     let load = code.instructions[pc];
     (load.opcode == Opcode::LoadGlobal && is_untouched)
         .then(|| call.info.module.module().globals[load.a as usize].name.clone())
+}
+
+/// Whether the running `call` stands for a name alone, which the compiler took for a procedure's.
+fn is_guess(inspector: Inspector<'_>) -> bool {
+    inspector.calls().next().is_some_and(|call| {
+        let next = call.info.module.functions()[call.info.index].instructions.get(call.pc as usize + 1);
+        next.is_some_and(|next| next.opcode == Opcode::Slide && next.a == 0)
+    })
 }
 
 /// Takes `wanted` of the actuals that outer calls have stacked, innermost call first.
@@ -98,6 +106,14 @@ impl Library {
             return self.call_group(context, exactly(operands)?);
         }
         let (&callee, actuals) = operands.split_first().ok_or_else(malformed)?;
+        if actuals.is_empty() && is_guess(context.inspect()) {
+            if callee.is_plain() {
+                return Ok(Outcome::Value(callee));
+            }
+            let name = callee_name(context.inspect(), 1).ok_or_else(malformed)?;
+            let cell = context.shared_global(&name);
+            return self.fetch(context, &[cell], Mode::Result as u32);
+        }
         let mut place = places::follow(context.inspect(), callee)?;
         if !place.value.is_function() {
             // Starting again from the name gives the error that name, and sees what the user did before RECOVER.

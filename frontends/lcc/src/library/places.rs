@@ -265,6 +265,13 @@ impl Library {
     }
 
     pub(super) fn point(&mut self, context: &mut Context<'_>, operands: &[Value]) -> Result<Outcome> {
+        // The usual case: a name that holds an array, and whole subscripts.
+        if let [name, subscripts @ ..] = operands
+            && let Some(array) = context.inspect().read(*name)
+            && let Some(offset) = context.heap().array(array).and_then(|array| array.offset(subscripts))
+        {
+            return Ok(Outcome::Value(context.heap_mut().new_element_reference(array, offset)));
+        }
         match self.reach(context, operands)? {
             Reached::Place(place) => Ok(Outcome::Value(place.pointer.ok_or_else(malformed)?)),
             Reached::Later(outcome) => Ok(outcome),

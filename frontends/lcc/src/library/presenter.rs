@@ -67,8 +67,8 @@ impl Presenter for Library {
     /// Names are shared globals, so the code takes no inputs.
     fn compile(&self, _: &[&Variable], text: &str, target: Option<&str>) -> Result<Compiled, String> {
         let module = match target {
-            Some(target) => compile_text(Unit::Immediate, &format!("{target} ← {text}")),
-            None => compile_text(Unit::Inspection, text),
+            Some(target) => compile_text(Unit::Immediate, &format!("{target} ← {text}"), &|_| false),
+            None => compile_text(Unit::Inspection, text, &|_| false),
         };
         let module = module.map_err(|error| format!("ERROR {} {}", error.code(), error.text))?;
         Ok(Compiled { module, inputs: Vec::new(), type_name: String::new(), store: None })

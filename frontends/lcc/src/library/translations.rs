@@ -23,8 +23,12 @@ impl Library {
             return Ok(function);
         }
         context.charge(text.len() * WORK_PER_BYTE);
-        let function =
-            context.load(self, Arc::new(verify(compile_text(unit, text)?).map_err(|_| malformed())?))?;
+        let takes_nothing = |name: &str| {
+            let procedure = context.inspect().shared_global(name).and_then(|value| context.function(value));
+            procedure.is_some_and(|info| info.function.parameters == 0)
+        };
+        let module = compile_text(unit, text, &takes_nothing)?;
+        let function = context.load(self, Arc::new(verify(module).map_err(|_| malformed())?))?;
         self.translations.insert(key, text.len(), function);
         Ok(function)
     }

@@ -13,7 +13,7 @@ pub use error::SyntaxError;
 pub use lexer::{KEYWORDS, begins_comment, number_value};
 
 use self::ast::{Expression, Statement};
-use self::lexer::Token;
+use self::lexer::{Case, Token};
 use self::parser::Parser;
 use crate::step::StepNumber;
 
@@ -42,6 +42,28 @@ pub fn split_number(line: &str) -> Result<(Option<StepNumber>, usize)> {
         }
         offset = line.len() - after.len() + 1;
     }
+}
+
+/// Each name that stands before a `←`, and whether a procedure without formals follows that.
+pub fn assignments(text: &str) -> impl Iterator<Item = (&str, bool)> {
+    let after = move |span: Span| lexer::next(text, span.end as usize, Case::Upper);
+    let mut next = after(Span::default());
+    std::iter::from_fn(move || {
+        while next.0 != Token::End {
+            let following = after(next.1);
+            if let (Token::Identifier(name), Token::Symbol("←")) =
+                (std::mem::replace(&mut next, following).0, &next.0)
+            {
+                let opening = after(next.1);
+                let has_formals = || {
+                    let (bracket, span) = after(opening.1);
+                    bracket == Token::Symbol("(") && after(span).0 != Token::Symbol(")")
+                };
+                return Some((name, opening.0 == Token::Symbol("∇") && !has_formals()));
+            }
+        }
+        None
+    })
 }
 
 /// The statements of a step's text. Only a delayed step may have labels of its own.
