@@ -45,11 +45,12 @@ pub fn split_number(line: &str) -> Result<(Option<StepNumber>, usize)> {
 }
 
 /// Each name that stands before a `←`, and whether a procedure without formals follows that.
+/// Like the parser it stops at a bad token, since finding one may take a search of all the rest.
 pub fn assignments(text: &str) -> impl Iterator<Item = (&str, bool)> {
     let after = move |span: Span| lexer::next(text, span.end as usize, Case::Upper);
     let mut next = after(Span::default());
     std::iter::from_fn(move || {
-        while next.0 != Token::End {
+        while !matches!(next.0, Token::End | Token::Unclosed(_) | Token::Malformed(_) | Token::Stray(_)) {
             let following = after(next.1);
             if let (Token::Identifier(name), Token::Symbol("←")) =
                 (std::mem::replace(&mut next, following).0, &next.0)
