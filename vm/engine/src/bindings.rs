@@ -144,6 +144,15 @@ impl Bindings {
         Some(())
     }
 
+    /// As `bind`, where a block is open and has not bound the name.
+    #[inline(always)]
+    pub fn bind_anew(&mut self, words: &mut [u64], cell: u32, value: Value) -> Option<()> {
+        let name = name_at(words, cell)?;
+        self.hide(name, cell)?;
+        name[0] = value.0;
+        Some(())
+    }
+
     #[inline(always)]
     pub fn enter_and_bind(&mut self, words: &mut [u64], cell: u32, value: Value) -> Option<()> {
         self.trail.has_room().then_some(())?;

@@ -3,6 +3,8 @@
 //! It keeps the stack of trees, settles it before each effect and join, and
 //! resolves jumps and their fuel. `select` and `compute` choose the operations.
 
+use std::collections::HashSet;
+
 use coreloom_bytecode::{Flow, Instruction, Opcode, Shape};
 
 use super::compute::Operand;
@@ -23,6 +25,8 @@ pub(super) enum Open {
     Move,
     /// The opening of a dynamic block.
     Block,
+    /// One of the bindings with which a block opens.
+    Binding,
     /// The addition of a slot to this place.
     Increment(Operand),
 }
@@ -44,6 +48,8 @@ pub(super) struct Lowering<'a> {
     origin: Origin,
     /// What the last operation is, if it may take in the next.
     pub open: Option<Open>,
+    /// The names that have been bound since [`Open::Block`].
+    bound: HashSet<u32>,
     /// The latest origin for which anything was made.
     begun: Option<Origin>,
     /// For each instruction that is a target, its operation and lag.
@@ -72,6 +78,7 @@ pub(super) fn lower(loaded: &Loaded, stops: Vec<u32>) -> FastCode {
         here: start,
         origin: start,
         open: None,
+        bound: HashSet::new(),
         begun: None,
         landings: vec![(0, 0); code.instructions.len()],
         jumps: Vec::new(),
@@ -215,12 +222,7 @@ impl Lowering<'_> {
             }
             Opcode::Bind => {
                 let [value] = self.take();
-                match (self.forest.get(value), self.open.take()) {
-                    (Node::Slot(slot), Some(Open::Block)) => {
-                        self.merge(handler_of::<EnterAndBind>(), |_| [slot, 0, 0, global()])
-                    }
-                    _ => self.bind(value, global()),
-                }
+                self.lower_bind(value, global());
             }
             Opcode::SetPredicacy => {
                 let [value] = self.take();
@@ -314,6 +316,25 @@ impl Lowering<'_> {
         (self.ops[index].c, self.ops[index].d) = (a, cost);
         self.jumps.push(index);
         opcode.flow() == Flow::Branch
+    }
+
+    /// The bindings with which a block opens need not ask whether it has bound their names. The fast form
+    /// cannot take over among them, since between instructions a library might bind anything.
+    fn lower_bind(&mut self, value: NodeId, cell: u32) {
+        match (self.forest.get(value), self.open.take()) {
+            (Node::Slot(slot), Some(Open::Block)) => {
+                self.merge(handler_of::<EnterAndBind>(), |_| [slot, 0, 0, cell]);
+                self.bound = HashSet::from([cell]);
+            }
+            (Node::Slot(_) | Node::Global(_) | Node::Constant(_), Some(Open::Binding))
+                if self.bound.insert(cell) =>
+            {
+                self.begun = Some(self.origin);
+                self.bind_anew(value, cell);
+            }
+            _ => return self.bind(value, cell),
+        }
+        self.open = Some(Open::Binding);
     }
 
     fn leave_to_exact(&mut self) -> bool {

@@ -351,6 +351,14 @@ operation! {
 }
 
 operation! {
+    /// The same, for a name that the innermost block has not bound.
+    BindAnew<A> |registers| {
+        let (value, cell) = (registers.read::<A>(registers.op().a)?, registers.op().d);
+        registers.state.bindings.bind_anew(&mut registers.state.heap.arena.words, cell, value).map(|()| Then::Next)
+    }
+}
+
+operation! {
     /// Opens a block, and binds the name `d` to the slot `a`.
     EnterAndBind |registers| {
         let (value, cell) = (registers.slot(registers.op().a), registers.op().d);

@@ -16,7 +16,7 @@ use super::operations::code::*;
 use super::operations::place::{
     ACCUMULATOR, ASSIGNED, CAPTURED, CELL, CONSTANT, FOLLOWED, GLOBAL, OFFSET, SLOT,
 };
-use super::operations::{AssignCell, AssignGlobal, Bind, Predicate, SetPredicacy, StoreRef};
+use super::operations::{AssignCell, AssignGlobal, Bind, BindAnew, Predicate, SetPredicacy, StoreRef};
 use super::registers::handler_of;
 use super::signature;
 use super::tree::{Node, NodeId};
@@ -189,6 +189,10 @@ impl Lowering<'_> {
 
     pub fn bind(&mut self, value: NodeId, cell: u32) {
         emit!(self, self.scratch, Bind () (value: Any => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT]) (), [0, 0, 0, cell]);
+    }
+
+    pub fn bind_anew(&mut self, leaf: NodeId, cell: u32) {
+        emit!(self, self.scratch, BindAnew () (leaf: Any => [SLOT, GLOBAL, CONSTANT]) (), [0, 0, 0, cell]);
     }
 
     pub fn set_predicacy(&mut self, value: NodeId) {

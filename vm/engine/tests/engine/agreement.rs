@@ -114,6 +114,7 @@ fn statement() -> impl Strategy<Value = String> {
         "A; 1; greater; B; 2; less_equal; and; jump_if L; 3; store_global g; L:",
         "load_local 3; copy_array; store_global v",
         "A; B; 3; count_start Lend; L:; load_local 12; store_local 1; load_local 12; absolute; 9; less; jump_unless Lend; count_next L; Lend:; drop 5",
+        "enter_block; load_local 1; bind g; load_global g; bind c; 2; bind v; ref_binding g; 3; bind g; load_ref; A; @print 2; drop 1; leave_block",
         "enter_block; A; bind g; B; store_local 1; leave_block",
         "A; B; less; set_predicacy; jump_on L 1; 0; store_local 2; L:",
     ]);
