@@ -36,6 +36,10 @@ struct Compiler<'a> {
     carriers: Vec<u32>,
     widths: Widths,
     dummies: BTreeSet<String>,
+    /// The line and span of the present statement.
+    place: (u32, Span),
+    /// The errors that [`require`](Self::require) jumps to, each with its statement's place.
+    refusals: Vec<(Label, Service, (u32, Span))>,
 }
 
 /// Compiles a program. It can be run whatever its errors, and then reports them itself (§4.1).
@@ -85,6 +89,7 @@ pub fn compile_inspection(long_names: &[String], text: &str, target: Option<&str
         }
     }
     compiler.code.op(Opcode::Return);
+    compiler.place_refusals();
     Ok(compiler.finish())
 }
 
@@ -113,6 +118,8 @@ impl<'a> Compiler<'a> {
             carriers: Vec::new(),
             widths: Widths::default(),
             dummies: BTreeSet::new(),
+            place: Default::default(),
+            refusals: Vec::new(),
         }
     }
 
@@ -132,11 +139,11 @@ impl<'a> Compiler<'a> {
                     self.code.mark(&self.names.labels[number as usize].name);
                 }
                 Entry::Statement(span, action) => {
-                    self.code.statement(lines.line(span.start), *span);
+                    self.begin_statement(lines, *span);
                     self.statement(action);
                 }
                 Entry::Bad(span) => {
-                    self.code.statement(lines.line(span.start), *span);
+                    self.begin_statement(lines, *span);
                     self.perform(Service::CompileError, 0);
                 }
             }
@@ -144,8 +151,14 @@ impl<'a> Compiler<'a> {
         self.code.at(0, Span::default());
         self.leave_by(Service::End);
         self.epilogue(beginnings);
+        self.place_refusals();
         let body = std::mem::replace(&mut self.code, FunctionBuilder::new("", 0, 0));
         self.module.define_function(self.body, body);
+    }
+
+    fn begin_statement(&mut self, lines: &LineIndex, span: Span) {
+        self.place = (lines.line(span.start), span);
+        self.code.statement(self.place.0, span);
     }
 
     /// Calls the body at level 0: first at its start, then at the label of each ERJUMP transfer.
@@ -197,10 +210,18 @@ impl<'a> Compiler<'a> {
 
     /// Takes a truth value, and makes an error of false.
     fn require(&mut self, error: Service) {
-        let holds = self.code.label();
-        self.code.jump(Opcode::JumpIf, holds);
-        self.leave_by(error);
-        self.code.place(holds);
+        let fails = self.code.label();
+        self.code.jump(Opcode::JumpUnless, fails);
+        self.refusals.push((fails, error, self.place));
+    }
+
+    /// They come last, since a jump that is not taken is the quicker.
+    fn place_refusals(&mut self) {
+        for (label, error, (line, span)) in std::mem::take(&mut self.refusals) {
+            self.code.place(label);
+            self.code.at(line, span);
+            self.leave_by(error);
+        }
     }
 }
 
