@@ -5,9 +5,10 @@
 
 use std::fs;
 use std::process::Child;
+use std::sync::LazyLock;
 
 use rustix::process::{
-    Pid, Signal, WaitId, WaitIdOptions, WaitOptions, getpid, getsid, kill_process, waitid, waitpid,
+    Pid, Signal, WaitId, WaitIdOptions, WaitOptions, getpid, kill_process, waitid, waitpid,
 };
 
 /// How often survivors are killed before they are given up: a process may fork as it dies.
@@ -19,16 +20,29 @@ pub(super) fn adopt_orphans() {
     let _ = rustix::process::set_child_subreaper(Some(getpid()));
 }
 
+/// The folder of a process's threads. `None` if `/proc` is missing, or is that of another PID namespace,
+/// where the same numbers mean other processes.
+pub(super) fn tasks_of(process: i32) -> Option<String> {
+    static IS_OURS: LazyLock<bool> =
+        LazyLock::new(|| fs::read_link("/proc/self").is_ok_and(|own| own == *std::process::id().to_string()));
+    IS_OURS.then(|| format!("/proc/{process}/task"))
+}
+
 pub(super) fn threads_of(process: i32) -> Vec<i32> {
-    let entries = fs::read_dir(format!("/proc/{process}/task")).into_iter().flatten().flatten();
+    let entries = tasks_of(process).into_iter().flat_map(fs::read_dir).flatten().flatten();
     entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect()
 }
 
 fn children_of(process: Pid) -> Vec<Pid> {
     let process = process.as_raw_pid();
-    let list = |thread| fs::read_to_string(format!("/proc/{process}/task/{thread}/children")).ok();
+    let list = |thread| fs::read_to_string(format!("{}/{thread}/children", tasks_of(process)?)).ok();
     let lists: String = threads_of(process).into_iter().filter_map(list).collect();
     lists.split_ascii_whitespace().filter_map(|word| Pid::from_raw(word.parse().ok()?)).collect()
+}
+
+fn shares_our_session(process: Pid) -> bool {
+    use nix::unistd::{self, getsid};
+    getsid(Some(unistd::Pid::from_raw(process.as_raw_pid()))) == getsid(None)
 }
 
 /// Kills a child that has not been waited for, and all that descend from it.
@@ -86,7 +100,7 @@ impl Orphans {
     pub fn kill(&mut self) {
         for _ in 0..KILLING_ROUNDS {
             let mut found = reap(None);
-            found.retain(|&child| !self.spared.contains(&child) && getsid(Some(child)) == getsid(None));
+            found.retain(|&child| !self.spared.contains(&child) && shares_our_session(child));
             if found.is_empty() {
                 return;
             }

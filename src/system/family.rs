@@ -16,7 +16,7 @@ use std::time::Duration;
 use rustix::process::{Pid, Signal, WaitOptions, kill_process, waitpid};
 
 use super::Activity;
-use super::descendants::{KILLING_ROUNDS, adopt_orphans, threads_of};
+use super::descendants::{KILLING_ROUNDS, adopt_orphans, tasks_of, threads_of};
 use super::sleep::Sleeper;
 
 /// Opening a thread's files costs more than reading them, so those of this many are kept open.
@@ -66,7 +66,8 @@ fn text_of(file: &File) -> Option<String> {
 
 impl Thread {
     fn open((process, thread): Id) -> Option<Self> {
-        let open = |name| File::open(format!("/proc/{process}/task/{thread}/{name}")).ok();
+        let tasks = tasks_of(process)?;
+        let open = |name| File::open(format!("{tasks}/{thread}/{name}")).ok();
         Some(Self { status: open("status")?, children: open("children")?, syscall: open("syscall") })
     }
 

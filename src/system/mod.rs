@@ -174,8 +174,8 @@ impl TerminalModes {
 
     /// Undoes what a killed child left. Setting them from the background would stop this process.
     pub fn restore_after(&self, status: ExitStatus) {
-        let is_behind =
-            || termios::tcgetpgrp(stdio::stdin()).is_ok_and(|front| front != rustix::process::getpgrp());
+        use nix::unistd::{getpgrp, tcgetpgrp};
+        let is_behind = || tcgetpgrp(stdio::stdin()).is_ok_and(|front| front != getpgrp());
         if status.signal().is_some() && !is_behind() {
             let _ = termios::tcsetattr(stdio::stdin(), OptionalActions::Now, &self.0);
         }

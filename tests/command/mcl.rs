@@ -130,6 +130,20 @@ fn time_ends_an_orphan_that_holds_a_programs_output_open() {
     assert_eq!(run.wait().unwrap().code(), Some(3));
 }
 
+/// There the session and group have the number 0, and `/proc` may still be the outer system's.
+#[test]
+fn host_programs_are_stopped_in_a_pid_namespace() {
+    let folder = folder_with(".print sh(\"-c\", \"sleep 1000 &\")");
+    for options in ["-Urpf --mount-proc", "-Urpf"] {
+        let unshared =
+            |words| Ended::of(folder.wrapped(&format!("unshare {options}"), words).spawn().unwrap());
+        if unshared("--version").status != Some(0) {
+            return eprintln!("not tested: this system lets no user make a namespace");
+        }
+        unshared("a.mcl --timeout 200ms").says(3, &["--timeout"]);
+    }
+}
+
 #[test]
 fn a_daemon_and_what_an_earlier_program_left_outlive_a_stopped_run() {
     let daemon = "setsid -f sh -c 'echo $$; exec sleep 1000'";

@@ -61,8 +61,13 @@ impl Folder {
 
     /// The same under a `limit` of the shell's `ulimit`, such as `-f 1`.
     pub fn limited(&self, limit: &str, words: &str) -> Command {
+        self.wrapped(&format!("ulimit {limit}; exec"), words)
+    }
+
+    /// The same as the end of a shell's line, which has this `start`.
+    pub fn wrapped(&self, start: &str, words: &str) -> Command {
         let mut shell = Command::new("sh");
-        shell.args(["-c", &format!("ulimit {limit}; exec \"$0\" \"$@\""), CORELOOM]);
+        shell.args(["-c", &format!("{start} \"$0\" \"$@\""), CORELOOM]);
         self.prepared(shell, words)
     }
 
