@@ -41,6 +41,7 @@ const LIBRARY: Library = Library {
         file!("lists"),
         file!("compiler"),
         file!("program"),
+        file!("recompile"),
         file!("addresses"),
         file!("executive"),
         file!("commands"),

@@ -165,6 +165,42 @@ SAY ZRO 0; SUB BPROG; STA BY; DECL BY; BRR SAY
     }
 }
 
+/// `:` labels its own word, unless there is a label, and `>` compiles the label's address. RPROG forgets a
+/// label that is deleted. A direct statement and WHERE type the label's place, and how many words name it.
+const LABELLER: &str = "$STAT DATA -1; LDA PLOC; STA HERE
+S CBT IEOS,T; CLA; CBF ='>',*+2; LDA LABEL; CPL MCL; CBF =':',S1
+ LDA LABEL; SKG PLOC; SKG =0; BRU *+2; BRU F; LDA HERE; STA LABEL
+S1 MIN HERE; MIN LBLOC; BRU S
+$RPROG ZRO LINK; STP FROM; SKE BPROG; BRU R0; SKB =4B7; BRU R1
+R0 LDA LABEL; SKG FROM; SKE FROM; BRU *+2; BRU R1; SUB BY; ADD =1; SKG FROM; BRU R1
+ LDA FROM; SKG LABEL; BRU R1; CLA; STA LABEL
+R1 LDX =LABEL; BRM FIX; LDX =HERE; BRM FIX; LDX BPROG
+R CXA; SKE CEPROG; BRU *+2; SBRR RPROG; BRM FIX; EAX 1,2; BRU R
+FIX ZRO 0; LDA 0,2; ADD =1; SKG FROM; BRR FIX; LDA BY; ADM 0,2; BRR FIX
+$BCT CD WHERE\n$ECT EQU *
+$XDS LDX =LBUF; LDA PLOC; BRU W0
+WHERE SBRM OKTOGO; LDX BPROG; LDA CEPROG
+W0 STA FROM; LDA LABEL; SUB BPROG; STA BY; DECL BY; CLA; STA BY
+W1 LDA 0,2; SKE LABEL; BRU *+2; MIN BY; EAX 1,2; CXA; ETR =37777B; SKE FROM; BRU W1; DECL BY; BRU EXEC
+ DEF LINK,LABEL,HERE,FROM,BY";
+
+#[test]
+fn a_long_statement_keeps_no_stale_address() {
+    for length in [31, 32, 33, 90, 290] {
+        let (uses, filler) = (">".repeat(length), "+".repeat(length - 1));
+        for (input, place, count) in [
+            (format!("A.+\n:\n\x042I.{uses}\n\x04WH."), length + 1, length),
+            (format!("A.+\n:\n\x041CH.{uses}\n\x04WH."), length, length),
+            (format!("A.+\n+\n\x042I.{filler}:>\n\x04WH."), length, 1),
+            (format!("A.+\n:\n{uses}\n{uses}\n{uses}\n\x04WH."), 1, 3 * length),
+            (format!("A.+\n:{uses}\n\x04WH."), 1, length),
+            (format!("A.+\n:\n\x04 {uses}\n"), 1, length),
+        ] {
+            converse(LABELLER, &input, &[&format!("{place} {count}")]);
+        }
+    }
+}
+
 #[test]
 fn fstat_is_asked_and_believed_within_the_statement() {
     let fstat = |first: i32, last: i32| {
