@@ -84,7 +84,13 @@ impl Library {
     ) -> Result<Outcome, Trap> {
         let (code, text) = match failure {
             Failure::Error(code, text) => (code, text),
-            Failure::Trap(trap) => return Err(trap),
+            Failure::Trap(trap) => {
+                // The collection that comes next may then free the code that is only remembered.
+                if trap == Trap::OutOfMemory {
+                    self.translations = Default::default();
+                }
+                return Err(trap);
+            }
         };
         let step = contexts::running_step(context.inspect());
         let at = step.map_or_else(String::new, |step| format!("AT {} ", step.title()));

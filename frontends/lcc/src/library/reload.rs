@@ -90,14 +90,17 @@ impl Library {
             }
         }
         while let Logon::Asking(saved) = self.session.logon.clone() {
-            let answer = match context.host.read_line(Some("AUTOMATIC RELOAD? Y OR N "))? {
+            let answer = match self.read(context, "AUTOMATIC RELOAD? Y OR N ", None)? {
                 Input::Line(line) => line.trim_ascii().to_ascii_uppercase(),
                 Input::Pending => return Ok(Some(Outcome::Wait)),
                 // With no answer the file stays for another time.
                 Input::End => return Ok(Some(Outcome::Exit(0))),
             };
             match &answer[..] {
-                b"" | b"Y" | b"YES" => self.reload(context, &saved)?,
+                b"" | b"Y" | b"YES" => {
+                    let reloaded = self.reload(context, &saved);
+                    self.session.after_line(|| answer, reloaded)?
+                }
                 b"N" | b"NO" => {}
                 _ => continue,
             }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use coreloom_engine::{Context, Heap, Outcome, Then, Value};
+use coreloom_engine::{Context, Heap, Outcome, Then, Trap, Value};
 use coreloom_machine::{Input, Stream, Time};
 use unicode_width::UnicodeWidthStr;
 
@@ -13,7 +13,7 @@ use super::reload::{self, Logon};
 use super::values::{new_string, real, round};
 use super::{DONE, Library, Result, calls};
 use crate::compiler::Unit;
-use crate::lines::Joiner;
+use crate::lines::{Joiner, whole_line};
 use crate::step::StepNumber;
 use crate::syntax::{self, MAX_STEP_BYTES, SyntaxError};
 
@@ -49,6 +49,8 @@ pub struct Session {
     /// The number of the one being obeyed.
     pub line: u32,
     joiner: Joiner,
+    /// A typed line that is to be read again, once garbage has been collected.
+    unread: Option<Vec<u8>>,
     /// Whether the prompt for what is being read has been given.
     has_prompted: bool,
     /// Whether the last line was cancelled or continued, after which LCC does not indent.
@@ -75,7 +77,13 @@ impl Session {
 
     /// Drops a step that is half typed.
     pub fn forget_typing(&mut self) {
-        (self.joiner, self.has_prompted) = Default::default();
+        (self.joiner, self.unread, self.has_prompted) = Default::default();
+    }
+
+    /// Passes on what came of a typed line. A lack of memory has the instruction tried again, which needs the line.
+    pub fn after_line<T>(&mut self, line: impl FnOnce() -> Vec<u8>, outcome: Result<T>) -> Result<T> {
+        self.unread = matches!(outcome, Err(Failure::Trap(Trap::OutOfMemory))).then(line);
+        outcome
     }
 
     pub fn values(&self) -> impl Iterator<Item = Value> {
@@ -147,7 +155,15 @@ impl Library {
     }
 
     /// Reads a line. Without a terminal, a `message` stands on a line of its own before it.
-    fn read(&mut self, context: &mut Context<'_>, prompt: &str, message: Option<&str>) -> Result<Input> {
+    pub(super) fn read(
+        &mut self,
+        context: &mut Context<'_>,
+        prompt: &str,
+        message: Option<&str>,
+    ) -> Result<Input> {
+        if let Some(line) = self.session.unread.take() {
+            return Ok(Input::Line(line));
+        }
         if let Some(message) = message.filter(|_| !self.interactive && !self.session.has_prompted) {
             say(context, message)?;
         }
@@ -189,7 +205,7 @@ impl Library {
                 let before = step.get(earlier..error.span.start as usize).unwrap_or_default();
                 say(context, &marked(&error, column_after(&(prompt + before))))
             }
-            outcome => outcome,
+            outcome => self.session.after_line(|| whole_line(&step).into_bytes(), outcome),
         }
     }
 
@@ -274,8 +290,15 @@ impl Library {
         match self.read(context, &format!("{} ", message.trim_end()), Some(&message))? {
             Input::Pending => Ok(Outcome::Wait),
             Input::End => Err(error("RQ01", "THE INPUT ENDED BEFORE THE REPLY")),
-            Input::Line(line) if is_text == Value::TRUE => new_string(context, &without_line_end(&line)),
-            Input::Line(line) => self.evaluate(context, &without_line_end(&line)),
+            Input::Line(line) => {
+                let reply = without_line_end(&line);
+                let outcome = if is_text == Value::TRUE {
+                    new_string(context, &reply)
+                } else {
+                    self.evaluate(context, &reply)
+                };
+                self.session.after_line(|| line, outcome)
+            }
         }
     }
 }

@@ -79,3 +79,23 @@ fn a_huge_array_costs_only_what_is_used() {
 fn different_strings_run_in_flat_memory() {
     check_with(little_memory(), "S ← 0; FOR I TO 100000 DO !'S ← S + ' □ I\nS\n", "5000050000\n");
 }
+
+/// Each line leaves garbage, so one after another finds no room until that is collected.
+#[test]
+fn no_typed_line_or_reply_is_lost_to_a_collection() {
+    let (mut input, mut expected) = (String::new(), String::new());
+    for number in 0..600 {
+        let padding = "1 + ".repeat(number % 37);
+        input += &format!("X := {padding}-\n0; Y := ?; TYPE X + Y\n{number} - ({padding}0)\n");
+        expected += &format!("{number}\n");
+    }
+    let is_whole = [1000, 1200, 1400, 1600].map(|kibibytes| {
+        let limits = Limits { memory: kibibytes << 10 };
+        let (output, stop, _) = Setup::conversation(&input).run(Options { limits, ..Options::default() });
+        let numbers: String = output.split_inclusive('\n').filter(|line| !line.contains('←')).collect();
+        // A collection of the engine's own may find that the remembered code has filled the memory.
+        assert!(numbers == expected || stop == Stop::OutOfMemory && expected.starts_with(&numbers));
+        numbers == expected
+    });
+    assert!(is_whole.contains(&true));
+}

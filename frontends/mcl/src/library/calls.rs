@@ -4,7 +4,7 @@ use coreloom_engine::{Context, MAX_CAPTURED_BYTES, Outcome, Value};
 use coreloom_machine::{Child, FileRequest, Reply, Request, Stream};
 
 use super::conditions::{malformed, signal};
-use super::invocations::output_value;
+use super::invocations::Taken;
 use super::values::{printed, string};
 use super::{DONE, Library, Result};
 use crate::reader::Reader;
@@ -165,7 +165,7 @@ impl Library {
             .filter(|(_, bytes)| !bytes.is_empty())
             .try_for_each(|(stream, bytes)| context.host.write(stream, bytes))?;
         match ended.status {
-            0 if is_function => output_value(context, &ended.output),
+            0 if is_function => self.conclude(context, Taken::Output(ended.output), false),
             0 => Ok(DONE),
             INTERRUPTED if was_interrupted => self.abandon(context),
             status => Err(signal("command_error", format!("`{program}` ended with status {status}"))),

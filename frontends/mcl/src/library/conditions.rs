@@ -118,7 +118,13 @@ impl Library {
     pub(super) fn raise(&mut self, context: &Context<'_>, failure: Failure) -> Trap {
         let mut condition = match failure {
             Failure::Condition(condition) => condition,
-            Failure::Trap(trap) => return trap,
+            Failure::Trap(trap) => {
+                // The collection that comes next may then free the code that is only remembered.
+                if trap == Trap::OutOfMemory {
+                    self.translations = Default::default();
+                }
+                return trap;
+            }
         };
         if let Some(new) = Rc::get_mut(&mut condition).filter(|new| new.places.len() <= 1) {
             let known = new.places.len();

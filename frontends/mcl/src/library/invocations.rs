@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use coreloom_bytecode::verify;
-use coreloom_engine::{Context, Heap, Outcome, Then, Value};
+use coreloom_engine::{Context, Heap, Outcome, Then, Trap, Value};
 use coreloom_machine::{Input, Source};
 
 use super::conditions::{Condition, Failure, malformed, signal, signal_at};
@@ -58,13 +58,43 @@ impl Invocation {
     }
 }
 
-/// Output as the value of a function: less one last line feed.
-pub fn output_value(context: &mut Context<'_>, output: &[u8]) -> Result<Outcome> {
-    new_string(context, &String::from_utf8_lossy(output.strip_suffix(b"\n").unwrap_or(output)))
-        .map(Outcome::Value)
+/// What an instruction has obtained, and could not obtain a second time.
+#[derive(Clone)]
+pub enum Taken {
+    /// It is to be called.
+    Command(Vec<Piece>),
+    /// It is a function's value, less one last line feed.
+    Output(Vec<u8>),
 }
 
 impl Library {
+    /// Ends an instruction with what it has taken. Without room, that is kept for one more try after a collection.
+    pub(super) fn conclude(
+        &mut self,
+        context: &mut Context<'_>,
+        taken: Taken,
+        is_last_try: bool,
+    ) -> Result<Outcome> {
+        let outcome = match &taken {
+            Taken::Command(pieces) => self.translate(context, pieces).map(|callee| Outcome::Call {
+                callee,
+                arguments: Vec::new(),
+                then: Then::Complete,
+            }),
+            Taken::Output(output) => {
+                new_string(context, &String::from_utf8_lossy(output.strip_suffix(b"\n").unwrap_or(output)))
+                    .map(Outcome::Value)
+            }
+        };
+        if matches!(outcome, Err(Failure::Trap(Trap::OutOfMemory))) {
+            if is_last_try {
+                return Err(signal("storage", "there is no memory for the command"));
+            }
+            self.taken = Some(taken);
+        }
+        outcome
+    }
+
     pub(super) fn invocation(&mut self) -> Result<&mut Invocation> {
         self.invocations.last_mut().ok_or_else(malformed)
     }
@@ -138,11 +168,7 @@ impl Library {
             Reading::Endless => {
                 Err(signal("abbrev_error", "the abbreviations go on being replaced without end"))
             }
-            Reading::Command(pieces) => Ok(Outcome::Call {
-                callee: self.translate(context, &pieces)?,
-                arguments: Vec::new(),
-                then: Then::Complete,
-            }),
+            Reading::Command(pieces) => self.conclude(context, Taken::Command(pieces), false),
             Reading::Hungry { is_continued } => {
                 match context.host.read_line(Some(if is_continued { "...> " } else { "mcl> " }))? {
                     Input::Pending => return Ok(Outcome::Wait),
@@ -172,9 +198,7 @@ impl Library {
         compile_command(&mut module, pieces).map_err(|error| {
             signal_at("syntax_error", error.message, format!("{}:{}", source.name, error.line))
         })?;
-        // The command has been read, so it could not be tried again after a collection.
-        let loaded = context.load(self, Arc::new(verify(module.finish()).map_err(|_| malformed())?));
-        let function = loaded.map_err(|_| signal("storage", "there is no memory for the command"))?;
+        let function = context.load(self, Arc::new(verify(module.finish()).map_err(|_| malformed())?))?;
         self.translations.insert(key, bytes, function);
         Ok(function)
     }
@@ -191,7 +215,7 @@ impl Library {
         let output = invocation.is_function.then(|| context.end_capture());
         match (invocation.unhandled.clone(), output) {
             (Some(condition), _) => Err(Failure::Condition(condition)),
-            (None, Some(output)) => output_value(context, &output),
+            (None, Some(output)) => self.conclude(context, Taken::Output(output), false),
             (None, None) => Ok(DONE),
         }
     }

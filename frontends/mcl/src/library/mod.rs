@@ -27,7 +27,7 @@ use coreloom_engine::{
 
 use self::conditions::{Condition, Failure, malformed, signal};
 use self::glue::Glue;
-use self::invocations::Invocation;
+use self::invocations::{Invocation, Taken};
 pub use self::values::constant_is_valid;
 use crate::LANGUAGE;
 use crate::protocol::Service;
@@ -80,6 +80,8 @@ struct Library {
     status: u8,
     /// Whether a host program is running, and whether Ctrl-C has been pressed since it began.
     child: Option<bool>,
+    /// What the instruction that is being tried again has already.
+    taken: Option<Taken>,
     /// The other language's files whose top levels have run, each with its entry.
     libraries: Vec<(String, Value)>,
 }
@@ -153,6 +155,7 @@ impl Runtime for Library {
     }
 
     fn interrupt(&mut self, context: &mut Context<'_>) -> std::result::Result<Outcome, Trap> {
+        self.taken = None;
         // A host program has had the signal too, and may mean to go on.
         if let Some(is_interrupted) = &mut self.child {
             *is_interrupted = true;
@@ -168,6 +171,9 @@ impl Runtime for Library {
 
 impl Library {
     fn serve(&mut self, context: &mut Context<'_>, service: Service, arguments: &[Value]) -> Result<Outcome> {
+        if let Some(taken) = self.taken.take() {
+            return self.conclude(context, taken, true);
+        }
         let only = || exactly(arguments).map(|[only]| only);
         match service {
             Service::Known => self.learn(context.heap(), exactly(arguments)?),
