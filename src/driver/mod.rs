@@ -16,7 +16,7 @@ use coreloom_machine::{Backtrace, Fault, Machine, Stop, Stream, Subject};
 use coreloom_source::{printable, render_fault};
 
 use crate::failure::{Failure, Outcome, Status};
-use crate::host::{Alarm, RealHost, Vocabulary};
+use crate::host::{Alarm, RealHost, Vocabulary, is_interactive};
 use crate::languages::Language;
 use crate::messages;
 pub use options::{MachineOptions, RunOptions, Runner, parse_size};
@@ -43,7 +43,7 @@ impl RunOptions {
         alarm.heed_termination();
         let mut host = self.machine.host(&alarm, history);
         host.input.is_shared = shares_input;
-        let mut driver = Driver { options: self, machine, host, alarm: &alarm, traced: None, profile };
+        let mut driver = Driver { options: self, machine, host, alarm: &alarm, traced: None, waited: None, profile };
         let status = driver.finish();
         if let (Some(profile), Some(path)) = (&driver.profile, folded) {
             let failure =
@@ -82,6 +82,8 @@ struct Driver<'a> {
     alarm: &'a Alarm,
     /// The position last traced, since an instruction that waits is begun more than once.
     traced: Option<u64>,
+    /// The position of the last wait, unless memory has run out since.
+    waited: Option<u64>,
     profile: Option<Profile>,
 }
 
@@ -115,10 +117,8 @@ impl Driver<'_> {
             match self.run_slice(fuel) {
                 Stop::Paused | Stop::Trap => self.host.output.flush_if_stale(),
                 Stop::Waiting if self.host.input.is_overfull() => return Err(self.out_of_memory()),
-                Stop::Waiting => self
-                    .host
-                    .wait(|| self.options.is_shell_conversation.then(|| vocabulary(&mut *self.machine))),
-                Stop::OutOfMemory => return Err(self.out_of_memory()),
+                Stop::Waiting => self.wait(),
+                Stop::OutOfMemory => self.survive_lack_of_memory()?,
                 Stop::Fault(fault) if fault.status() == Status::Refused as u8 => {
                     return Err(failure(Status::Refused, &fault));
                 }
@@ -133,6 +133,22 @@ impl Driver<'_> {
             self.check_output()?;
             self.check_alarm()?;
         }
+    }
+
+    fn wait(&mut self) {
+        self.waited = Some(self.machine.position());
+        self.host.wait(|| self.options.is_shell_conversation.then(|| vocabulary(&mut *self.machine)));
+    }
+
+    /// A conversation at a terminal goes on as after Ctrl-C, unless it has no room to prompt or to take a line.
+    fn survive_lack_of_memory(&mut self) -> Result<(), Failure> {
+        let failure = self.out_of_memory();
+        let has_taken_line = self.waited.take().is_some_and(|waited| waited < self.machine.position());
+        if !(has_taken_line && is_interactive() && self.machine.interrupt()) {
+            return Err(failure);
+        }
+        self.tell(&failure.text);
+        Ok(())
     }
 
     fn run_slice(&mut self, fuel: u64) -> Stop {

@@ -127,3 +127,15 @@ fn a_reload_file_of_version_1_is_restored() {
     answer(&mut terminal, "Y");
     assert_eq!(steps(&mut terminal), "1.1: TYPE ‘NEW’\n2.1: X ← 1 Δ AND/ \n");
 }
+
+#[test]
+fn the_steps_outlast_a_conversation_that_has_no_room_for_another() {
+    let folder = Folder::new();
+    let mut first = Terminal::new(folder.command("repl lcc --max-memory 500K"));
+    enter(&mut first, &["1.1: TYPE 1"]);
+    first.type_at_prompt(&format!("1.2: X := 0{}\r", "+X".repeat(6000))).expect("(--max-memory)");
+    assert_eq!(first.child.wait().unwrap().code(), Some(3));
+    let mut second = log_on(&folder);
+    answer(&mut second, "Y");
+    assert_eq!(steps(&mut second), "1.1: TYPE 1\n");
+}

@@ -107,3 +107,25 @@ fn messages_have_colour_unless_it_is_declined() {
         assert_eq!(first_line.contains('\x1B'), no_color.is_empty(), "{first_line:?}");
     }
 }
+
+#[test]
+fn a_lack_of_memory_stops_the_line_and_not_the_conversation() {
+    for (language, [definition, greed, question]) in [
+        ("cpl", ["let a = 40", "let s = 'ab'; while true do s := s <=> s", "a + 2"]),
+        ("cpl", ["let a = 40", "let rec f[n] = 1 + f[n]; Print[f[1]]", "a + 2"]),
+        ("lcc", ["A := 40", "S := 'AB'; WHILE TRUE DO S := S & S", "A + 2"]),
+        ("lcc", ["A := 40; !'1.1: S := ''AB''; WHILE TRUE DO S := S & S'", "PART 1", "A + 2"]),
+    ] {
+        let folder = Folder::new();
+        let mut terminal = Terminal::new(folder.command(&format!("repl {language} --max-memory 4M")));
+        terminal.type_at_prompt(&format!("{definition}\r"));
+        for _ in 0..2 {
+            terminal.type_at_prompt(&format!("{greed}\r")).expect("(--max-memory)");
+            terminal.type_at_prompt(&format!("{question}\r")).expect("42\r\n");
+        }
+        terminal.leave();
+        let piped =
+            folder.feed(&format!("repl {language} --max-memory 4M"), format!("{definition}\n{greed}\n"));
+        piped.says(3, &["--max-memory"]);
+    }
+}
