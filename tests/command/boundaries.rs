@@ -1,11 +1,14 @@
 //! The limits of `docs/limits.md` that no front end's own tests reach: each is met, and then passed by one.
 
+use coreloom_bytecode::{FunctionBuilder, ModuleBuilder, Opcode, RealRange, verify};
+use coreloom_machine::Source;
+
 use crate::support::Folder;
 
 /// A language, a limit, a program that goes so far, and words of the refusal.
 type Boundary = (&'static str, usize, fn(usize) -> String, &'static str);
 
-const BOUNDARIES: [Boundary; 22] = [
+const BOUNDARIES: [Boundary; 23] = [
     ("cpl", 255, |count| format!("let A be real {count} array"), "255"),
     ("cpl", 10_000, |digits| format!("Printd[1, 1, {digits}]"), "Printd"),
     (
@@ -54,25 +57,16 @@ const BOUNDARIES: [Boundary; 22] = [
         |bytes| format!("M MACRO D\n BRS D(1)\n ENDM\n M {}10", "0".repeat(bytes - " BRS 10".len())),
         "16384 characters",
     ),
-    // A turn takes 32 KiB, and the other statements take part of one.
-    ("arpas", 4095, |turns| format!(" RPT {turns}\n LIST {}\n ENDR\n BRS 10", "1".repeat(16_377)), "128 MiB"),
+    (
+        "arpas",
+        16 << 10,
+        |bytes| format!("M MACRO D\n BRS D(1){}10\n ENDM\n M 0", "0".repeat(bytes - " BRS 010".len())),
+        "16384 characters",
+    ),
     ("arpas", 0o40000, |end| format!(" BRS 10\n BSS {}", end - 0o241), "past address 37777"),
     ("lcc", 1 << 52, |half| format!("ARRAY A[{0}:{0}]", 2 * half), "TOO LARGE"),
-    (
-        "bal",
-        64,
-        |count| {
-            let each = |line: &str| {
-                (1..count).map(|number| line.replace('#', &number.to_string())).collect::<String>()
-            };
-            assembled(&format!(
-                "{}S CSECT\n USING S,15\n{}",
-                each("D# DSECT\n DS F\n"),
-                each(" USING D#,S\n")
-            ))
-        },
-        "64 USINGs",
-    ),
+    ("bal", 64, |count| assembled(&usings(count)), "64 USINGs"),
+    ("bal", 64, |count| assembled(&(usings(count - 1) + " USING S+8,12")), "64 USINGs"),
     ("bal", 63, |length| assembled(&format!("{} EQU 1", "N".repeat(length))), "63"),
     (
         "bal",
@@ -95,6 +89,13 @@ fn nested(statement: &str, brackets: usize) -> String {
     format!("{statement}{}1{}", "(".repeat(brackets), ")".repeat(brackets))
 }
 
+/// One for a register, and the others dependent on it.
+fn usings(count: usize) -> String {
+    let each =
+        |line: &str| (1..count).map(|number| line.replace('#', &number.to_string())).collect::<String>();
+    format!("{}S CSECT\n USING S,15\n{}", each("D# DSECT\n DS F\n"), each(" USING D#,S\n"))
+}
+
 fn assembled(statements: &str) -> String {
     format!("{statements}\n SR 15,15\n BR 14\n END")
 }
@@ -114,6 +115,23 @@ fn each_limit_is_exact() {
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
+/// A statement counts with its line end, before and after rewriting, so a turn of this repeat takes 32 KiB.
+#[test]
+fn an_arpas_file_comes_to_128_mib_of_text() {
+    const RPT_AND_IF: usize = 2 * (" RPT 4095\n".len() + " IF 0\n".len());
+    const KEPT_BODY: usize = 2 * 64 + (16 << 10) + " ENDR".len();
+    const SKIPPED: usize = " LIST \n ENDF\n".len();
+    let folder = Folder::new();
+    let [at, past] = [128 << 20, (128 << 20) + 1].map(|bytes: usize| {
+        let repeated = "1".repeat((16 << 10) - " LIST \n".len());
+        let skipped = "1".repeat(bytes - 4095 * (32 << 10) - RPT_AND_IF - KEPT_BODY - SKIPPED);
+        folder.write("a.arpas", format!(" RPT 4095\n LIST {repeated}\n ENDR\n IF 0\n LIST {skipped}\n ENDF"));
+        folder.run("check a.arpas")
+    });
+    at.prints("");
+    past.says(2, &["128 MiB"]);
+}
+
 #[test]
 fn members_are_copied_16_deep() {
     let folder = Folder::new();
@@ -125,16 +143,48 @@ fn members_are_copied_16_deep() {
     folder.run("a.bal").says(2, &["16"]);
 }
 
-/// 512 MiB would hold 67,108 calls' variables, but a call has a few more slots than its own.
+/// An image whose calls take so many slots at their deepest. A compiler's frames would not be of a known size.
+fn recursion(slots: u32) -> Vec<u8> {
+    const FRAME: u32 = 1024;
+    // The entry has a slot of its own, and the last call has three for a call that it does not make.
+    let (calls, padding) = ((slots - 4) / FRAME, (slots - 4) % FRAME);
+    let mut module = ModuleBuilder::new("cpl", Source::new("a.cpl", ""), RealRange::Finite);
+    let [entry, function] = [(); 2].map(|()| module.declare_function());
+
+    let mut code = FunctionBuilder::new("program", 0, 0);
+    (0..padding).for_each(|_| code.op(Opcode::Undefined));
+    code.op2(Opcode::Closure, function, 0);
+    code.push(module.real(calls.into()));
+    code.op2(Opcode::Call, 1, 0);
+    code.op(Opcode::Return);
+    module.define_function(entry, code);
+
+    let mut code = FunctionBuilder::new("f", 0, 1);
+    let end = code.label();
+    (2..FRAME).for_each(|_| code.op(Opcode::Undefined));
+    code.op1(Opcode::LoadLocal, 1);
+    code.op1(Opcode::Whole, 1);
+    code.op(Opcode::Equal);
+    code.jump(Opcode::JumpIf, end);
+    (0..2).for_each(|slot| code.op1(Opcode::LoadLocal, slot));
+    code.op1(Opcode::Whole, 1);
+    code.op(Opcode::Subtract);
+    code.op2(Opcode::Call, 1, 0);
+    code.op(Opcode::Return);
+    code.place(end);
+    code.op(Opcode::Return);
+    module.define_function(function, code);
+    coreloom_image::encode(&coreloom_image::Program::Bytecode(verify(module.finish()).unwrap())).unwrap()
+}
+
 #[test]
 fn the_variables_of_all_calls_take_512_mib() {
-    let variables = "let v = n\n".repeat(1000);
-    let [within, past] = [66_000, 67_109].map(|depth| {
-        let function = format!("let rec f[n] = result of §\n{variables}result is n = 0 → 0, 1 + f[n - 1] §|");
-        Folder::with_program(&format!("{function}\nPrint[f[{depth}]]")).run("a.cpl")
-    });
-    within.prints("66000\n");
-    past.says(1, &["too many calls are active"]);
+    const ENGINE_SLOTS: u32 = 30;
+    let (folder, most) = (Folder::new(), (512 << 20) / 8 - ENGINE_SLOTS);
+    folder.write("at.loom", recursion(most));
+    folder.write("past.loom", recursion(most + 1));
+    folder.run("at.loom").prints("");
+    folder.run("past.loom").says(1, &["too many calls are active"]);
 }
 
 #[test]

@@ -62,7 +62,7 @@ pub fn rewrite(text: &str, assembler: &Assembler<'_>, depth: usize) -> Result<St
         return Err(format!("subscripts are nested more than {MAX_NESTING} deep"));
     }
     let call = assembler.call();
-    let (mut done, mut rest) = (String::new(), text);
+    let (mut done, mut rest, mut has_replaced) = (String::new(), text, false);
     while let Some((before, after)) = rest.split_once('(') {
         let plain = before.trim_end_matches(|character: char| character.is_ascii_alphanumeric());
         let name = before[plain.len()..].to_ascii_uppercase();
@@ -103,9 +103,19 @@ pub fn rewrite(text: &str, assembler: &Assembler<'_>, depth: usize) -> Result<St
         let kept = if named.is_some() { plain } else { before };
         done.extend([kept.strip_suffix('.').unwrap_or(kept), &replacement]);
         rest = after[end + 1..].strip_prefix('.').unwrap_or(&after[end + 1..]);
-        if done.len() > MAX_STATEMENT_BYTES {
-            return Err(format!("the statement grows beyond {MAX_STATEMENT_BYTES} characters"));
-        }
+        has_replaced = true;
+        check_length(&done)?;
     }
-    Ok(done + rest)
+    done += rest;
+    if has_replaced {
+        check_length(&done)?;
+    }
+    Ok(done)
+}
+
+fn check_length(rewritten: &str) -> Result<()> {
+    if rewritten.len() > MAX_STATEMENT_BYTES {
+        return Err(format!("the statement grows beyond {MAX_STATEMENT_BYTES} characters"));
+    }
+    Ok(())
 }

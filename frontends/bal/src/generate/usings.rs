@@ -40,6 +40,17 @@ impl Usings {
         &mut self.active
     }
 
+    /// Puts a USING in force, in place of those that it `supersedes`.
+    fn add(&mut self, using: Using, supersedes: impl Fn(&Using) -> bool) -> Result<()> {
+        let active = self.change();
+        active.retain(|older| !supersedes(older));
+        if active.len() >= MAX_USINGS {
+            return Err(format!("more than {MAX_USINGS} USINGs are in force").into());
+        }
+        active.push(using);
+        Ok(())
+    }
+
     /// The register with the least displacement, and of those the highest. Register 0 always stands for 0.
     fn nearest(&self, section: Option<usize>, address: i64) -> Option<(u8, i64)> {
         let zero = Using { register: 0, section: None, base: 0, is_dependent: false };
@@ -67,30 +78,15 @@ impl Generator<'_, '_> {
             && let (home @ Some(_), address) = self.simple(field)?
         {
             let (register, displacement) = self.reach(home, address, "the second operand")?;
-            let active = self.usings.change();
-            active.retain(|using| !(using.is_dependent && using.section == section));
-            if active.len() >= MAX_USINGS {
-                return Err(format!("more than {MAX_USINGS} USINGs are in force").into());
-            }
-            active.push(Using {
-                register,
-                section,
-                base: base - i64::from(displacement),
-                is_dependent: true,
-            });
-            return Ok(());
+            let using = Using { register, section, base: base - i64::from(displacement), is_dependent: true };
+            return self.usings.add(using, |older| older.is_dependent && older.section == section);
         }
         for (operand, page) in operands[1..].iter().zip(0..) {
             let register = self.register(operand)?;
             let first = if self.register(&operands[1])? == 0 { 0 } else { base };
-            let active = self.usings.change();
-            active.retain(|using| using.register != register);
-            active.push(Using {
-                register,
-                section,
-                base: first + page * i64::from(REACH),
-                is_dependent: false,
-            });
+            let using =
+                Using { register, section, base: first + page * i64::from(REACH), is_dependent: false };
+            self.usings.add(using, |older| older.register == register)?;
         }
         Ok(())
     }
