@@ -131,9 +131,12 @@ impl<'a> Files<'a> {
             true => FileId::of_standard_input() == Some(file),
             false => Place::of(path) == Some(Place::File(file)),
         };
-        // Finding the members takes an assembly, so the name is looked at first.
-        let is_member_of =
-            |source| bal::is_named_as_member(real) && bal::members(source).iter().any(|member| is_it(member));
+        // Finding the members takes an assembly, so the name is looked at first. For a pipe, its extension must do.
+        let is_member_of = |source| {
+            bal::is_named_as_member(real)
+                && bal::members(source)
+                    .map_or(real.extension().is_some(), |members| members.iter().any(|member| is_it(member)))
+        };
         let named = self.inputs.iter().find(|(_, path)| is_it(path));
         let found = named
             .or_else(|| self.inputs.iter().find(|&&(input, path)| input == Input::Bal && is_member_of(path)));

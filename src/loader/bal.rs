@@ -135,18 +135,18 @@ pub fn is_named_as_member(path: &Path) -> bool {
         .any(|extension| path.extension().unwrap_or_default().eq_ignore_ascii_case(extension))
 }
 
-/// The files that assembling a source reads. One that is no plain file cannot be read twice, so it has none.
-pub fn members(path: &Path) -> Vec<PathBuf> {
+/// The files that assembling a source reads. `None` if it is no plain file, and so cannot be read twice.
+pub fn members(path: &Path) -> Option<Vec<PathBuf>> {
     let found = RefCell::new(Vec::new());
     let library = |name: &str, kind| {
         let member = find_member(path, name, kind);
         found.borrow_mut().extend(member.clone());
         member.as_deref().map(read_member).transpose()
     };
-    if let Some(Ok(source)) = (path.as_os_str() != "-" && path.is_file()).then(|| read_member(path)) {
+    if let Ok(source) = (path.as_os_str() != "-" && path.is_file()).then(|| read_member(path))? {
         coreloom_bal::assemble(&source, &library, false);
     }
-    found.take()
+    Some(found.take())
 }
 
 /// A file beside the source, named in upper or lower case.

@@ -117,3 +117,14 @@ fn an_older_output_is_replaced_and_a_device_is_shared() {
     assert!(folder.read("b.obj").len() > 80 && folder.read("INNER").starts_with(b"b.bal"));
     folder.run("build b.bal -o /dev/null --listing /dev/null").prints("");
 }
+
+#[test]
+fn a_piped_source_keeps_its_members() {
+    let folder = folder();
+    let before = contents(&folder);
+    for member in ["outer.cpy", "leave.mac"] {
+        let words = format!("build --language bal - -o b.loom --listing {member}");
+        folder.feed(&words, folder.read("a.bal")).says(2, &["would overwrite its own source"]);
+    }
+    assert_eq!(contents(&folder), before);
+}
