@@ -113,7 +113,13 @@ impl Debugger {
 
     pub(super) fn info(&mut self, topic: &str) -> Done {
         let names = TOPICS.map(|(name, _)| name);
-        let index = choose(if topic == "watchpoints" { "watches" } else { topic }, &names)?;
+        // These are gdb's words. Parameters are among the locals.
+        let topic = match topic {
+            "watchpoints" => "watches",
+            "args" => "locals",
+            topic => topic,
+        };
+        let index = choose(topic, &names)?;
         TOPICS[index.ok_or_else(|| format!("`info` takes one of {}", names.join(", ")))?].1(self)
     }
 

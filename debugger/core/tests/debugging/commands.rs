@@ -136,6 +136,9 @@ fn expressions_see_the_selected_frame() {
         > info locals
         n = 2
         s = 4
+        > info args
+        n = 2
+        s = 4
         > bt
         #0 Square at a.cpl:4
         #1 program at a.cpl:7
