@@ -25,6 +25,7 @@ use std::process::ExitCode;
 fn main() -> ExitCode {
     system::within_limits(|| {
         let outcome = arguments::parse(std::env::args_os().skip(1).collect()).execute();
+        system::termination::obey();
         ExitCode::from(outcome.unwrap_or_else(|failure| failure.report()))
     })
 }

@@ -6,6 +6,7 @@ use clap::Args;
 
 use crate::debugging::{self, Batch, Debuggee, Opened};
 use crate::failure::{Failure, Outcome, Status};
+use crate::system::termination;
 use crate::{messages, progress};
 
 /// Step through a program, forwards and backwards
@@ -45,7 +46,11 @@ impl Debug {
             state_file: debugging::state_file(&files[0]),
             no_colour: messages::is_colour_declined(),
         };
-        coreloom_tui::run(debugger, options).map(|()| 0).map_err(|error| {
+        // At the screen a signal to end counts as `quit`.
+        termination::defer();
+        let shown = coreloom_tui::run(debugger, options);
+        termination::dismiss();
+        shown.map(|()| 0).map_err(|error| {
             Failure::new(Status::Refused, format!("cannot use the terminal: {}", messages::reason(&error)))
         })
     }

@@ -52,6 +52,7 @@ impl<'a> Batch<'a> {
         loop {
             match self.console.perform(Request::ReadLine { prompt: Some(PROMPT) }) {
                 Reply::Bytes(line) => return Some(Ok(String::from_utf8_lossy(&line).trim_end().to_owned())),
+                _ if self.debugger.is_terminated() => return None,
                 Reply::Pending if self.console.input.is_overfull() => {
                     return refused("the command is too long");
                 }
@@ -91,7 +92,7 @@ impl<'a> Batch<'a> {
             if self.console.output.is_abandoned() {
                 self.console.output.resume();
             }
-            if progress == Progress::Idle {
+            if progress == Progress::Idle || self.debugger.is_terminated() {
                 self.alarm.clear_interrupt();
                 return Ok(());
             }

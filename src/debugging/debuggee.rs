@@ -15,6 +15,7 @@ use crate::host::{Alarm, RealHost};
 use crate::loader::s360::Ipl;
 use crate::loader::{Loader, Purpose};
 use crate::overwriting::{Files, Input};
+use crate::system::termination;
 use crate::{messages, progress};
 
 /// A program, and how it is to be run under the debugger.
@@ -139,5 +140,9 @@ impl Program for ProgramFile {
             self.alarm.clear_interrupt();
         }
         pressed
+    }
+
+    fn is_terminated(&self) -> bool {
+        termination::is_asked()
     }
 }

@@ -19,6 +19,7 @@ use crate::failure::{Failure, Outcome, Status};
 use crate::host::{Alarm, RealHost, Vocabulary, is_interactive};
 use crate::languages::Language;
 use crate::messages;
+use crate::system::termination;
 pub use options::{MachineOptions, RunOptions, Runner, parse_size};
 use profile::Profile;
 
@@ -40,10 +41,10 @@ impl RunOptions {
         folded.map(try_opening).transpose()?;
         let profile = (self.profile || folded.is_some()).then(|| Profile::new(folded.is_some()));
         let alarm = catch_alarm(self.timeout)?;
-        alarm.heed_termination();
         let mut host = self.machine.host(&alarm, history);
         host.input.is_shared = shares_input;
-        let mut driver = Driver { options: self, machine, host, alarm: &alarm, traced: None, waited: None, profile };
+        let mut driver =
+            Driver { options: self, machine, host, alarm: &alarm, traced: None, waited: None, profile };
         let status = driver.finish();
         if let (Some(profile), Some(path)) = (&driver.profile, folded) {
             let failure =
@@ -182,7 +183,7 @@ impl Driver<'_> {
     }
 
     fn check_alarm(&mut self) -> Result<(), Failure> {
-        if self.alarm.is_terminated() {
+        if termination::is_asked() {
             return Err(Failure { status: Status::Interrupted, text: String::new() });
         }
         if let Some(timeout) = self.options.timeout.filter(|_| self.alarm.is_overdue()) {

@@ -3,20 +3,18 @@
 use std::cell::Cell;
 use std::io;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::system;
+use crate::system::{self, termination};
 
 /// Ctrl-C and the deadline.
 pub struct Alarm {
     interrupted: Arc<AtomicBool>,
     came_as_key: Cell<bool>,
     deadline: Option<Instant>,
-    /// The number of a signal that asked the process to end, or 0.
-    termination: Arc<AtomicUsize>,
-    /// Whether such signals may be caught, and are not yet.
-    can_defer: Cell<bool>,
 }
 
 impl Alarm {
@@ -29,35 +27,32 @@ impl Alarm {
         let interrupted = Arc::new(AtomicBool::new(false));
         system::catch_interrupt(interrupted.clone())?;
         let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        Ok(Self {
-            interrupted,
-            came_as_key: Cell::new(false),
-            deadline,
-            termination: Arc::default(),
-            can_defer: Cell::new(false),
-        })
-    }
-
-    /// Promises that the caller asks [`is_terminated`](Self::is_terminated) often, and then drops the alarm.
-    pub fn heed_termination(&self) {
-        self.can_defer.set(true);
-    }
-
-    /// Holds back a signal to end until the alarm is dropped, since there is now something to put right first.
-    pub(super) fn defer_termination(&self) {
-        if self.can_defer.take() {
-            system::catch_termination(&self.termination);
-        }
-    }
-
-    /// Whether a signal to end is being held back.
-    pub fn is_terminated(&self) -> bool {
-        self.termination.load(Ordering::Relaxed) != 0
+        Ok(Self { interrupted, came_as_key: Cell::new(false), deadline })
     }
 
     /// Whether the deadline has passed.
     pub fn is_overdue(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        has_passed(self.deadline)
+    }
+
+    /// Does a `wait` that nothing but Ctrl-C ends early, while a thread turns the deadline and a
+    /// signal to end into that. `None` if there can be no thread.
+    pub(super) fn watch_over<T>(&self, wait: impl FnOnce() -> T) -> Option<T> {
+        let (deadline, (stop, stopped)) = (self.deadline, mpsc::channel::<()>());
+        // The wait misses one that comes too early, so it is repeated.
+        let watch = move || {
+            while stopped.recv_timeout(Self::PATIENCE) == Err(RecvTimeoutError::Timeout) {
+                if has_passed(deadline) || termination::is_asked() {
+                    system::interrupt_self();
+                }
+            }
+        };
+        let watcher = thread::Builder::new().spawn(watch).ok()?;
+        termination::defer();
+        let outcome = wait();
+        drop(stop);
+        let _ = watcher.join();
+        Some(outcome)
     }
 
     /// Whether there is a Ctrl-C that has not been dealt with.
@@ -87,14 +82,10 @@ impl Alarm {
     }
 
     pub(super) fn is_raised(&self) -> bool {
-        self.is_interrupted() || self.is_overdue() || self.is_terminated()
+        self.is_interrupted() || self.is_overdue() || termination::is_asked()
     }
 }
 
-impl Drop for Alarm {
-    fn drop(&mut self) {
-        if self.is_terminated() {
-            system::die_of(self.termination.load(Ordering::Relaxed));
-        }
-    }
+fn has_passed(deadline: Option<Instant>) -> bool {
+    deadline.is_some_and(|deadline| Instant::now() >= deadline)
 }

@@ -9,7 +9,7 @@ use coreloom_machine::{Child, Ended, Reply};
 
 use super::Alarm;
 use crate::failure::Status;
-use crate::system::{self, Handle, Orphans, TerminalModes};
+use crate::system::{self, Handle, Orphans, TerminalModes, termination};
 
 /// How long one request waits. Between requests the caller sees to Ctrl-C and the clock.
 const PATIENCE: Duration = Duration::from_millis(20);
@@ -59,6 +59,7 @@ impl Pipe {
 impl Running {
     fn start(child: Child<'_>, alarm: &Alarm) -> io::Result<Self> {
         let stream = |kept: Option<usize>| if kept.is_some() { Stdio::piped() } else { Stdio::inherit() };
+        termination::defer();
         let (modes, orphans) = (TerminalModes::current(), Orphans::from_now());
         let mut process = Command::new(child.program)
             .args(child.arguments)
@@ -104,8 +105,8 @@ impl Running {
                 if self.ending.is_some() { patience } else { PATIENCE / 20 },
             )?;
             if let Some(status) = self.status(alarm)? {
-                // The machine must hear of Ctrl-C first, or it would take this end for a failure.
-                if status == Status::Interrupted as u8 && alarm.is_interrupted() {
+                // What stopped the program must stop the machine first, or it would take this end for a failure.
+                if status == Status::Interrupted as u8 && alarm.is_interrupted() || termination::is_asked() {
                     break;
                 }
                 let [output, errors] = self.pipes.each_mut().map(|pipe| std::mem::take(&mut pipe.kept));
@@ -118,7 +119,7 @@ impl Running {
         self.status(alarm).map(|_| None)
     }
 
-    /// How it ended, if it has. If that was by Ctrl-C or at the deadline, its orphans go with it.
+    /// How it ended, if it has. If that was by Ctrl-C or the alarm, its orphans go with it.
     fn status(&mut self, alarm: &Alarm) -> io::Result<Option<u8>> {
         let status = self.process.try_wait()?.map(system::shell_status);
         if status.is_some_and(|status| status == Status::Interrupted as u8 || alarm.is_raised()) {
@@ -130,6 +131,7 @@ impl Running {
 
 impl Drop for Running {
     fn drop(&mut self) {
+        termination::pass_on(&mut self.process);
         if matches!(self.process.try_wait(), Ok(None)) {
             system::kill_with_descendants(&self.process);
         }
@@ -151,6 +153,9 @@ impl Children {
 
     /// Starts a program, unless it is running, and waits a little for its end.
     pub fn run(&mut self, child: Child<'_>, alarm: &Alarm) -> io::Result<Reply> {
+        if termination::is_asked() {
+            return Ok(Reply::Pending);
+        }
         // The debugger may have left a program unfinished and taken another path.
         let running = self
             .0

@@ -10,12 +10,15 @@ use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{Behavior, CompletionType, Config};
 
-use super::Vocabulary;
+use super::{Alarm, Vocabulary};
 
 type LineEditor = rustyline::Editor<Vocabulary, DefaultHistory>;
 
 /// Lines of history kept: as many as a shell keeps.
 const HISTORY_LINES: usize = 1000;
+
+/// The terminals at which the editor would only read a line, in a wait that no signal ends.
+const PLAIN_TERMINALS: [&str; 3] = ["dumb", "cons25", "emacs"];
 
 /// What the user did at a prompt.
 pub enum Typed {
@@ -23,7 +26,7 @@ pub enum Typed {
     Line(String),
     /// Ctrl-D.
     End,
-    /// Ctrl-C.
+    /// Ctrl-C, or the alarm.
     Interrupt,
 }
 
@@ -45,13 +48,14 @@ impl Editor {
     }
 
     /// Prompts and waits. `None` if the terminal does not allow editing.
-    pub fn read(&mut self, prompt: &str, vocabulary: Option<Vocabulary>) -> Option<Typed> {
-        if self.editor.is_none() {
+    pub fn read(&mut self, prompt: &str, vocabulary: Option<Vocabulary>, alarm: &Alarm) -> Option<Typed> {
+        let kind = std::env::var_os("TERM").unwrap_or_default();
+        if self.editor.is_none() && !PLAIN_TERMINALS.iter().any(|plain| kind.eq_ignore_ascii_case(plain)) {
             self.editor = self.open().ok();
         }
         let editor = self.editor.as_mut()?;
         editor.set_helper(vocabulary);
-        match editor.readline(prompt) {
+        match alarm.watch_over(|| editor.readline(prompt))? {
             Ok(line) => {
                 // Saved line by line, so that a conversation that is killed loses none.
                 if let (Ok(true), Some(history)) = (editor.add_history_entry(&line), &self.history) {

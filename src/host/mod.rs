@@ -30,7 +30,7 @@ use output::Output;
 pub use teletype::{Key, Line, Station, Teletype};
 pub use typist::OtherEnd;
 
-use crate::system::RawKeyboard;
+use crate::system::{RawKeyboard, termination};
 
 const NO_PROGRAMS: &str = "--sandbox allows no host programs";
 
@@ -91,7 +91,7 @@ impl<'a> RealHost<'a> {
 
     /// Puts the terminal in raw mode, and says whether there is one.
     fn open_keyboard(&mut self) -> bool {
-        let open = || RawKeyboard::new().inspect(|_| self.alarm.defer_termination());
+        let open = || is_interactive().then(termination::defer).and_then(|()| RawKeyboard::new());
         self.keyboard.get_or_insert_with(open).is_some()
     }
 
@@ -116,12 +116,9 @@ impl<'a> RealHost<'a> {
         self.input.fill(self.alarm);
     }
 
-    /// False if the editor cannot be used. It cannot be stopped by a deadline.
+    /// False if the editor cannot be used.
     fn edit_line(&mut self, prompt: &str, vocabulary: Option<Vocabulary>) -> bool {
-        if self.alarm.has_deadline() {
-            return false;
-        }
-        match self.editor.read(prompt, vocabulary) {
+        match self.editor.read(prompt, vocabulary, self.alarm) {
             Some(Typed::Line(line)) => self.input.supply((line + "\n").as_bytes()),
             Some(Typed::End) => self.input.end(),
             Some(Typed::Interrupt) => self.alarm.press_interrupt(),

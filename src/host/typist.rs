@@ -8,6 +8,7 @@ use super::RealHost;
 use super::teletype::{HostProgram, Station, Teletype};
 use crate::executive::Executive;
 use crate::messages;
+use crate::system::termination;
 
 /// What a teletype is to be joined to.
 #[derive(Clone)]
@@ -65,7 +66,7 @@ impl RealHost<'_> {
         if self.is_sandboxed {
             return Err(io::Error::other(super::NO_PROGRAMS));
         }
-        self.alarm.defer_termination();
+        termination::defer();
         HostProgram::start(words)
     }
 

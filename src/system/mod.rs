@@ -8,6 +8,7 @@ mod keyboard;
 mod limits;
 mod session;
 mod sleep;
+pub mod termination;
 
 use std::fs::{File, Metadata};
 use std::io::{self, Read};
@@ -17,7 +18,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, ExitStatus};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use coreloom_machine::Stream;
@@ -59,18 +60,9 @@ pub fn catch_interrupt(flag: Arc<AtomicBool>) -> io::Result<()> {
     signal_hook::flag::register(signal_hook::consts::SIGINT, flag).map(drop)
 }
 
-/// Makes the other signals that ask a process to end put their numbers in `signal` instead.
-pub fn catch_termination(signal: &Arc<AtomicUsize>) {
-    use signal_hook::consts::{SIGHUP, SIGQUIT, SIGTERM};
-    for number in [SIGHUP, SIGQUIT, SIGTERM] {
-        // If it cannot be caught, it ends the process as usual.
-        let _ = signal_hook::flag::register_usize(number, signal.clone(), number as usize);
-    }
-}
-
-/// Ends the process as a signal would have, had it not been caught.
-pub fn die_of(signal: usize) {
-    let _ = signal_hook::low_level::emulate_default_handler(signal as i32);
+/// Gives this process the signal of Ctrl-C, which its first thread takes.
+pub fn interrupt_self() {
+    let _ = rustix::process::kill_process(rustix::process::getpid(), rustix::process::Signal::INT);
 }
 
 /// Reads standard input. `None` if nothing came within `patience`, or a signal came first.

@@ -2,6 +2,8 @@
 
 use std::fs;
 
+use rustix::process::{Pid, Signal, kill_process};
+
 use crate::support::{Folder, interrupt, project};
 use crate::terminal::Terminal;
 
@@ -86,6 +88,15 @@ fn every_step_is_reloaded_however_often_the_conversation_is_killed() {
     }
     terminal.leave();
     assert_eq!(reload_files(&folder), 0);
+}
+
+#[test]
+fn a_signal_to_end_keeps_the_reload_file() {
+    let folder = Folder::new();
+    let mut first = log_on(&folder);
+    enter(&mut first, &["1.1: TYPE 1"]);
+    kill_process(Pid::from_child(&first.child), Signal::HUP).unwrap();
+    assert_eq!((first.child.wait().unwrap().code(), reload_files(&folder)), (None, 1));
 }
 
 #[test]

@@ -28,4 +28,5 @@ mod sds940;
 mod streams;
 mod support;
 mod terminal;
+mod termination;
 mod usage;

@@ -213,9 +213,14 @@ impl Debugger {
         self.last_display
     }
 
-    /// Whether `quit` was given.
+    /// Whether `quit` was given, or the session [is terminated](Self::is_terminated).
     pub fn has_quit(&self) -> bool {
-        self.has_quit
+        self.has_quit || self.is_terminated()
+    }
+
+    /// Whether the process has been asked to end. Whoever drives the debugger asks often, and then drops it.
+    pub fn is_terminated(&self) -> bool {
+        self.timeline.program.is_terminated()
     }
 
     /// The messages since this was last called.

@@ -17,6 +17,11 @@ pub trait Program {
 
     /// Whether Ctrl-C was pressed since this was last asked. Polled during a motion.
     fn take_interrupt(&mut self) -> bool;
+
+    /// Whether the process has been asked to end, and waits for the session to be dropped. Polled at all times.
+    fn is_terminated(&self) -> bool {
+        false
+    }
 }
 
 /// How a session starts.

@@ -13,13 +13,17 @@ mod wire;
 
 use std::io::{self, BufReader, Read, Write};
 use std::path::PathBuf;
-use std::sync::mpsc::{self, TryRecvError};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
+use std::time::Duration;
 
 use coreloom_debugger::Debugger;
 use serde_json::{Map, Value};
 
 use crate::session::Session;
+
+/// How soon an idle session notices that it is terminated.
+const PATIENCE: Duration = Duration::from_millis(50);
 
 /// The settings of a `launch` request, by name.
 pub type LaunchSettings = Map<String, Value>;
@@ -37,7 +41,7 @@ pub struct Launched {
     pub warnings: String,
 }
 
-/// Answers an editor until it disconnects or closes `input`.
+/// Answers an editor until it disconnects or closes `input`, or the debugger [is terminated](Debugger::is_terminated).
 ///
 /// # Errors
 /// If `output` cannot be written.
@@ -52,14 +56,11 @@ pub fn serve(
     thread::Builder::new().spawn(move || reader.try_for_each(|request| sender.send(request).ok()))?;
     let (mut session, mut sent) = (Session::new(launcher), 0);
     while !session.is_over() {
-        let request = match session.is_busy() {
-            true => requests.try_recv(),
-            false => requests.recv().or(Err(TryRecvError::Disconnected)),
-        };
-        match request {
+        match requests.recv_timeout(if session.is_busy() { Duration::ZERO } else { PATIENCE }) {
             Ok(request) => session.answer(request),
-            Err(TryRecvError::Empty) => {}
-            Err(TryRecvError::Disconnected) => break,
+            Err(RecvTimeoutError::Timeout) if session.is_busy() => {}
+            Err(RecvTimeoutError::Timeout) => continue,
+            Err(RecvTimeoutError::Disconnected) => break,
         }
         session.advance();
         for message in session.take_messages() {

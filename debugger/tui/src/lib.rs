@@ -43,21 +43,21 @@ pub struct Options {
     pub no_colour: bool,
 }
 
-/// Shows the screen until the user quits, and restores the terminal. A signal that asks the
-/// process to end, or a terminal that hangs up, counts as quitting.
+/// Shows the screen until the user quits, and restores the terminal. It counts as quitting if the
+/// terminal hangs up, or the debugger [is terminated](Debugger::is_terminated).
 ///
 /// # Errors
 /// If the terminal cannot be set up or written to.
 pub fn run(debugger: Debugger, options: Options) -> io::Result<()> {
     let mut terminal = Terminal::open()?;
     let result = converse(&mut Screen::new(debugger, options), &mut terminal);
-    if terminal.is_closing() { Ok(()) } else { result }
+    if terminal.has_hung_up() { Ok(()) } else { result }
 }
 
 fn converse(screen: &mut Screen, terminal: &mut Terminal) -> io::Result<()> {
     let mut next_frame = Instant::now();
     let mut is_stale = true;
-    while !screen.has_quit() && !terminal.is_closing() {
+    while !screen.has_quit() && !terminal.has_hung_up() {
         is_stale |= screen.advance();
         let is_busy = screen.is_busy();
         let mut event = terminal.next_event(Duration::ZERO)?;

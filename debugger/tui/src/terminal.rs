@@ -2,7 +2,6 @@
 
 use std::io::{self, BufWriter, IsTerminal, Stdout};
 use std::mem::{self, ManuallyDrop};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
@@ -15,7 +14,6 @@ use ratatui::crossterm::event::{
 };
 use ratatui::crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
 use ratatui::crossterm::{cursor, execute};
-use signal_hook::consts::{SIGHUP, SIGQUIT, SIGTERM};
 
 use crate::screen::Screen;
 
@@ -30,15 +28,10 @@ pub struct Terminal {
     /// Its `drop` prints, and so panics, if the terminal has hung up.
     output: ManuallyDrop<ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
     events: Receiver<io::Result<Event>>,
-    signalled: Arc<AtomicBool>,
 }
 
 impl Terminal {
     pub fn open() -> io::Result<Self> {
-        let signalled = Arc::new(AtomicBool::new(false));
-        for signal in [SIGTERM, SIGHUP, SIGQUIT] {
-            signal_hook::flag::register(signal, signalled.clone())?;
-        }
         // A hook runs even when a panic aborts, which no `drop` does.
         let report = panic::take_hook();
         panic::set_hook(Box::new(move |panic| {
@@ -47,7 +40,7 @@ impl Terminal {
         }));
         let output = ratatui::Terminal::new(CrosstermBackend::new(BufWriter::new(io::stdout())))?;
         let (sender, events) = mpsc::channel();
-        let opened = Self { output: ManuallyDrop::new(output), events, signalled };
+        let opened = Self { output: ManuallyDrop::new(output), events };
         IS_OPEN.store(true, Ordering::SeqCst);
         terminal::enable_raw_mode()?;
         execute!(io::stdout(), EnterAlternateScreen, EnableMouseCapture, EnableBracketedPaste)?;
@@ -64,9 +57,8 @@ impl Terminal {
         Ok(opened)
     }
 
-    /// Whether a signal asked the process to end, or the terminal has hung up.
-    pub fn is_closing(&self) -> bool {
-        self.signalled.load(Ordering::Relaxed) || !io::stdin().is_terminal()
+    pub fn has_hung_up(&self) -> bool {
+        !io::stdin().is_terminal()
     }
 
     pub fn next_event(&self, patience: Duration) -> io::Result<Option<Event>> {

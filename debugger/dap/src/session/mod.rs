@@ -99,7 +99,7 @@ impl Session {
     }
 
     pub fn is_over(&self) -> bool {
-        self.is_over
+        self.is_over || self.debuggee.as_ref().is_some_and(|debuggee| debuggee.debugger.is_terminated())
     }
 
     /// Whether [`advance`](Self::advance) has work to do without another request.
