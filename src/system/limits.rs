@@ -32,8 +32,7 @@ pub fn affordable_memory() -> Option<usize> {
 
 /// Does the command's `work`, in which a write past the largest file fails as on a full disk.
 ///
-/// Memory that runs out outside a machine ends the process with the status of a limit. If it was for
-/// the heap, Rust says so and aborts, and safe code cannot put other words in place of its own.
+/// Memory that runs out outside a machine ends the process with a refusal, and the status of a limit.
 pub fn within_limits<T>(work: impl FnOnce() -> T) -> T {
     // If a signal cannot be caught, it ends the process as usual.
     if getrlimit(Resource::Fsize).current.is_some() {
@@ -42,6 +41,8 @@ pub fn within_limits<T>(work: impl FnOnce() -> T) -> T {
     if address_space().is_none() {
         return work();
     }
+    super::allocator::refuse_with(refusal());
+    // The C library aborts if memory for its own use fails.
     let always = Arc::new(AtomicBool::new(true));
     let _ = signal_hook::flag::register_conditional_shutdown(SIGABRT, Status::Limit as i32, always);
     refuse_when_no_stack_is_left();
@@ -49,10 +50,14 @@ pub fn within_limits<T>(work: impl FnOnce() -> T) -> T {
     stacker::grow(STACK_BYTES, work)
 }
 
+fn refusal() -> Failure {
+    Failure::new(Status::Limit, "stopped for needing more memory than `ulimit` leaves it")
+}
+
 /// `stacker` panics if it cannot map a stack, and quotes the system's error.
 fn refuse_when_no_stack_is_left() {
     let (usual, no_memory) = (std::panic::take_hook(), std::io::Error::from(Errno::NOMEM).to_string());
-    let refusal = Failure::new(Status::Limit, "stopped for needing more memory than `ulimit` leaves it");
+    let refusal = refusal();
     std::panic::set_hook(Box::new(move |panic| {
         if panic.payload_as_str().is_some_and(|message| message.contains(&no_memory)) {
             std::process::exit(refusal.report().into());

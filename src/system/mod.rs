@@ -2,6 +2,7 @@
 //!
 //! Nothing here starts a thread, since that would slow every start.
 
+mod allocator;
 mod descendants;
 mod family;
 mod keyboard;

@@ -100,6 +100,7 @@ fn a_file_is_whole_at_every_moment_and_after_a_kill() {
 
 #[test]
 fn a_limit_on_address_space_is_a_limit_on_memory() {
+    const REFUSAL: &str = "error: stopped for needing more memory than `ulimit` leaves it\n";
     let folder = Folder::new();
     for (language, program) in [
         ("cpl", "let s = 'ab'\nWrite['begun']\nwhile true do s := s <=> s"),
@@ -119,9 +120,9 @@ fn a_limit_on_address_space_is_a_limit_on_memory() {
         assert!(!ended.errors.contains("panicked"), "{kibibytes}: {ended:?}");
     }
     let endless = folder.limited("-v 150000", "--language cpl /dev/zero").spawn().unwrap();
-    Ended::of(endless).says(2, &["out of memory"]);
+    assert_eq!(Ended::of(endless).says(3, &[]).errors, REFUSAL);
     folder.write("a.cpl", "a".repeat(20 << 20));
-    Ended::of(folder.limited("-v 150000", "a.cpl").spawn().unwrap()).says(3, &["memory"]);
+    assert_eq!(Ended::of(folder.limited("-v 150000", "a.cpl").spawn().unwrap()).says(3, &[]).errors, REFUSAL);
 }
 
 /// One that was left would hold the pipe open for as long as it sleeps.
