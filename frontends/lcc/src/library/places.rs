@@ -30,11 +30,11 @@ enum Reached {
 }
 
 /// Follows pointers from a value to the end of their chain, showing each to `visit`.
-pub fn follow_with(inspector: Inspector<'_>, start: Place, mut visit: impl FnMut(Value)) -> Result<Place> {
+fn chase(inspector: Inspector<'_>, start: Place, mut visit: impl FnMut(Value)) -> Result<Place> {
     // Brent's method: a circle comes back to a pointer kept at some power of two.
     let (mut place, mut kept, mut hops) = (start, None, 0usize);
     while inspector.heap().kind(place.value) == Kind::Reference {
-        let pointer = inspector.binding(place.value).map_or(place.value, |binding| binding.reference);
+        let pointer = place.value;
         if kept == Some(pointer) {
             return Err(circular());
         }
@@ -44,6 +44,15 @@ pub fn follow_with(inspector: Inspector<'_>, start: Place, mut visit: impl FnMut
         place = Place { pointer: Some(pointer), value: inspector.read(pointer).ok_or_else(dangling)? };
     }
     Ok(place)
+}
+
+/// As [`chase`], but each pointer to a name becomes one to its binding in force, and so can be kept.
+pub fn follow_with(inspector: Inspector<'_>, start: Place, mut visit: impl FnMut(Value)) -> Result<Place> {
+    let mut pointer = start.pointer;
+    let end = chase(inspector, start, |link| {
+        visit(*pointer.insert(inspector.binding(link).map_or(link, |binding| binding.reference)));
+    })?;
+    Ok(Place { pointer, ..end })
 }
 
 pub fn follow(inspector: Inspector<'_>, value: Value) -> Result<Place> {
@@ -216,9 +225,11 @@ pub fn store_strings(context: &mut Context<'_>, stores: [(Value, &str); 2]) -> R
 /// The offset of the element at the first subscripts, one for each dimension.
 fn offset(array: &Array, subscripts: &[Value]) -> Result<usize> {
     let own = subscripts.get(..array.bounds().len()).ok_or_else(|| error("VE05", "TOO FEW SUBSCRIPTS"))?;
-    let rounded =
-        own.iter().map(|&subscript| Ok(Value::real(round(real(subscript)?)))).collect::<Result<Vec<_>>>()?;
-    array.offset(&rounded).ok_or_else(|| error("VE03", "SUBSCRIPT OUT OF RANGE"))
+    let rounded = || {
+        let wholes = own.iter().map(|subscript| Some(Value::real(round(subscript.as_real()?))));
+        array.offset(&wholes.collect::<Option<Vec<_>>>()?)
+    };
+    array.offset(own).or_else(rounded).ok_or_else(|| error("VE03", "SUBSCRIPT OUT OF RANGE"))
 }
 
 impl Library {
@@ -231,7 +242,7 @@ impl Library {
         }
         let mut place = Place { pointer: None, value: base };
         while used < subscripts.len() {
-            place = follow_with(context.inspect(), place, |_| {})?;
+            place = chase(context.inspect(), place, |_| {})?;
             if place.value.is_function() {
                 return self.call_for_base(context, place.value, used).map(Reached::Later);
             }
@@ -265,13 +276,6 @@ impl Library {
     }
 
     pub(super) fn point(&mut self, context: &mut Context<'_>, operands: &[Value]) -> Result<Outcome> {
-        // The usual case: a name that holds an array, and whole subscripts.
-        if let [name, subscripts @ ..] = operands
-            && let Some(array) = context.inspect().read(*name)
-            && let Some(offset) = context.heap().array(array).and_then(|array| array.offset(subscripts))
-        {
-            return Ok(Outcome::Value(context.heap_mut().new_element_reference(array, offset)));
-        }
         match self.reach(context, operands)? {
             Reached::Place(place) => Ok(Outcome::Value(place.pointer.ok_or_else(malformed)?)),
             Reached::Later(outcome) => Ok(outcome),
