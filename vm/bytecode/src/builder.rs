@@ -218,6 +218,11 @@ impl FunctionBuilder {
         (self.origin.line, self.origin.span) = (line, span);
     }
 
+    /// The line and span to which the next instruction is attributed.
+    pub fn origin(&self) -> (u32, Span) {
+        (self.origin.line, self.origin.span)
+    }
+
     /// As [`at`](Self::at), and the next instruction starts a statement.
     pub fn statement(&mut self, line: u32, span: Span) {
         self.at(line, span);

@@ -19,20 +19,24 @@ fn widest((least, most): (usize, usize), other: (usize, usize)) -> (usize, usize
     (least.min(other.0), most.max(other.1))
 }
 
-/// Where the prologue sends a call.
+/// Where the prologue jumps to.
 pub(super) struct Beginnings {
     /// For each label.
     calls: Vec<Label>,
-    overflow: Label,
-    undefined: Label,
-    no_function: Label,
+    /// For a caller that is in failure.
+    failed: Label,
+    /// Where `failed` comes back to.
+    kept: Label,
 }
 
 impl Compiler<'_> {
     /// Keeps the caller's predicacy and goes to where a call of each label begins. At level 0 it is given
     /// the number of a place less their count, which is no call's, and goes to that place.
     pub(super) fn prologue(&mut self) -> Beginnings {
-        let [kept, failed, overflow, undefined, no_function] = [(); 5].map(|()| self.code.label());
+        let (kept, failed) = (self.code.label(), self.code.label());
+        let [overflow, undefined, no_function] =
+            [Service::StackOverflow, Service::CompileError, Service::NotAFunction]
+                .map(|error| self.refusal(error));
         let calls: Vec<Label> = (self.names.labels.iter())
             .map(|label| match label.declaration {
                 _ if !label.is_defined => undefined,
@@ -52,16 +56,6 @@ impl Compiler<'_> {
                 self.code.jump(Opcode::JumpIf, call);
             }
         }
-        let by_table = self.code.label();
-        self.code.jump(Opcode::Jump, by_table);
-        // It is out of the usual call's way.
-        self.code.place(failed);
-        self.code.op(Opcode::False);
-        self.code.op1(Opcode::StoreLocal, slot::PREDICACY);
-        self.code.op(Opcode::True);
-        self.code.op(Opcode::SetPredicacy);
-        self.code.jump(Opcode::Jump, kept);
-        self.code.place(by_table);
         self.code.op1(Opcode::LoadLocal, slot::LABEL);
         self.code.switch(&calls);
         self.code.op(Opcode::EnterBlock);
@@ -70,11 +64,17 @@ impl Compiler<'_> {
         self.code.op(Opcode::Add);
         self.code.place(self.dispatch);
         self.code.switch(&self.places);
-        Beginnings { calls, overflow, undefined, no_function }
+        Beginnings { calls, failed, kept }
     }
 
-    /// The code that no statement has: where labels of no statement lead, and how each function begins.
-    pub(super) fn epilogue(&mut self, Beginnings { calls, overflow, undefined, no_function }: Beginnings) {
+    /// The code that no statement has: a call in failure, labels of no statement, and how each function begins.
+    pub(super) fn epilogue(&mut self, Beginnings { calls, failed, kept }: Beginnings) {
+        self.code.place(failed);
+        self.code.op(Opcode::False);
+        self.code.op1(Opcode::StoreLocal, slot::PREDICACY);
+        self.code.op(Opcode::True);
+        self.code.op(Opcode::SetPredicacy);
+        self.code.jump(Opcode::Jump, kept);
         for number in 0..RETURNS.len() {
             self.code.place(self.places[number]);
             self.leave_function(number);
@@ -87,15 +87,6 @@ impl Compiler<'_> {
                 self.code.place(calls[number]);
                 self.begin_function(number as u32, declaration);
             }
-        }
-        let refusals = [
-            (overflow, Service::StackOverflow),
-            (undefined, Service::CompileError),
-            (no_function, Service::NotAFunction),
-        ];
-        for (place, error) in refusals {
-            self.code.place(place);
-            self.leave_by(error);
         }
     }
 

@@ -36,9 +36,7 @@ struct Compiler<'a> {
     carriers: Vec<u32>,
     widths: Widths,
     dummies: BTreeSet<String>,
-    /// The line and span of the present statement.
-    place: (u32, Span),
-    /// The errors that [`require`](Self::require) jumps to, each with its statement's place.
+    /// The errors that are jumped to, each with the line and span of its jump.
     refusals: Vec<(Label, Service, (u32, Span))>,
 }
 
@@ -118,7 +116,6 @@ impl<'a> Compiler<'a> {
             carriers: Vec::new(),
             widths: Widths::default(),
             dummies: BTreeSet::new(),
-            place: Default::default(),
             refusals: Vec::new(),
         }
     }
@@ -139,11 +136,11 @@ impl<'a> Compiler<'a> {
                     self.code.mark(&self.names.labels[number as usize].name);
                 }
                 Entry::Statement(span, action) => {
-                    self.begin_statement(lines, *span);
+                    self.code.statement(lines.line(span.start), *span);
                     self.statement(action);
                 }
                 Entry::Bad(span) => {
-                    self.begin_statement(lines, *span);
+                    self.code.statement(lines.line(span.start), *span);
                     self.perform(Service::CompileError, 0);
                 }
             }
@@ -154,11 +151,6 @@ impl<'a> Compiler<'a> {
         self.place_refusals();
         let body = std::mem::replace(&mut self.code, FunctionBuilder::new("", 0, 0));
         self.module.define_function(self.body, body);
-    }
-
-    fn begin_statement(&mut self, lines: &LineIndex, span: Span) {
-        self.place = (lines.line(span.start), span);
-        self.code.statement(self.place.0, span);
     }
 
     /// Calls the body at level 0: first at its start, then at the label of each ERJUMP transfer.
@@ -210,9 +202,15 @@ impl<'a> Compiler<'a> {
 
     /// Takes a truth value, and makes an error of false.
     fn require(&mut self, error: Service) {
-        let fails = self.code.label();
+        let fails = self.refusal(error);
         self.code.jump(Opcode::JumpUnless, fails);
-        self.refusals.push((fails, error, self.place));
+    }
+
+    /// A label that leads to an error of the present statement.
+    fn refusal(&mut self, error: Service) -> Label {
+        let label = self.code.label();
+        self.refusals.push((label, error, self.code.origin()));
+        label
     }
 
     /// They come last, since a jump that is not taken is the quicker.
