@@ -24,6 +24,7 @@ use child::Children;
 pub use completion::Vocabulary;
 pub use editor::is_interactive;
 use editor::{Editor, Typed};
+use files::Files;
 use input::Input;
 use journal::Journal;
 use output::Output;
@@ -42,6 +43,7 @@ pub struct RealHost<'a> {
     pub executive_steps: u64,
     alarm: &'a Alarm,
     editor: Editor,
+    files: Files,
     journal: Journal,
     children: Children,
     /// `None` until a key is asked for, and then whether there is a terminal.
@@ -67,6 +69,7 @@ impl<'a> RealHost<'a> {
             executive_steps: 0,
             alarm,
             editor: Editor::new(history),
+            files: Files::default(),
             journal: Journal::default(),
             children: Children::default(),
             keyboard: None,
@@ -176,7 +179,11 @@ impl Host for RealHost<'_> {
                 }
                 reply
             }
-            Request::File(path, request) => reply(files::perform(path.as_ref(), request, self.largest_file)),
+            Request::File(path, request) => {
+                // Only CCP's are kept open: a file that is open for writing cannot be run.
+                let files = if self.teletype.is_some() { &mut self.files } else { &mut Files::default() };
+                reply(files.perform(path.as_ref(), request, self.largest_file))
+            }
             Request::Journal(request) => reply(self.journal.perform(request)),
             Request::Teletype(request) => self.serve_teletype(request),
             Request::Time => Reply::Time(time()),
