@@ -1,6 +1,7 @@
 //! A program in a terminal session of its own. Nothing that it starts outlives the session.
 
 use std::io;
+use std::mem::MaybeUninit;
 use std::os::fd::AsFd;
 use std::process::Child;
 use std::time::{Duration, Instant};
@@ -77,10 +78,10 @@ impl Session {
 
     /// Adds the output that there is, or about `most` bytes of it, and says how much.
     pub fn read(&self, output: &mut Vec<u8>, most: usize) -> usize {
-        let (mut buffer, start) = ([0; 4096], output.len());
+        let (mut buffer, start) = ([MaybeUninit::uninit(); 4096], output.len());
         while output.len() - start < most {
             match rustix::io::read(&self.master, &mut buffer) {
-                Ok(count @ 1..) => output.extend_from_slice(&buffer[..count]),
+                Ok((read @ [_, ..], _)) => output.extend_from_slice(read),
                 Err(Errno::INTR) => {}
                 _ => break,
             }

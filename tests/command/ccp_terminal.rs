@@ -41,6 +41,35 @@ fn a_send_ends_when_the_program_reads_and_not_when_it_is_silent() {
 }
 
 #[test]
+fn a_child_in_a_session_of_its_own_can_wait_too() {
+    let other = "stty -echo; setsid -w sh -c 'read a; sleep 0.3; echo $a$a; read b'; echo end";
+    run(other, "TTYON(1) >1$^M! COMMENT('then') >$^M!").1.prints("11\r\nthen\nend\r\n");
+}
+
+#[test]
+fn a_program_may_have_any_name() {
+    let other =
+        "ln -s \"$(command -v sh)\" 'a) S 1 1 ('; exec './a) S 1 1 (' -c 'sleep 0.3; echo ready; read a'";
+    run(other, "TTYON(1) >! COMMENT('then')").1.prints("ready\r\nthen\n");
+}
+
+#[test]
+fn a_file_is_the_one_that_has_its_name_now() {
+    let other = "stty -echo; read a; echo one; read a; mv LOG OLD; echo new >LOG; echo two; read a; rm LOG; echo three";
+    let program = "OUTFILE('LOG') >$^M! CALL(SHOW) >$^M! CALL(SHOW) >$^M! CALL(SHOW) JUMP(END)
+        FUNCTION(SHOW,$S) SHOW: GSTRING('LOG',X,'',^M) COMMENT(X) JUMP(RETURN) END:";
+    let (folder, ended) = run(other, program);
+    ended.prints("one\nnew\ntwo\nthree\n");
+    assert_eq!(folder.read("OLD"), b"one\r\n");
+}
+
+#[test]
+fn an_earlier_outfile_can_be_run() {
+    let other = "stty -echo -onlcr; read a; echo 'echo ran'; read a; chmod +x made; ./made";
+    run(other, "OUTFILE('made') >$^M! OUTFILE('LOG') TTYON(1) >$^M!").1.prints("ran\n");
+}
+
+#[test]
 fn no_process_is_left_however_the_run_ends() {
     for (program, status) in [(">!", 0), (">$^M% X = Y,", 1)] {
         let (folder, ended) = run(STUBBORN, program);
