@@ -104,9 +104,11 @@ impl Compiler<'_> {
     pub(super) fn step(&mut self, number: StepNumber, statements: &[Statement]) {
         self.step = Some(number);
         self.open_scope(statements);
-        let has_labels = self.scopes.iter().any(|scope| !scope.labels.is_empty());
+        let opening = statements.first().map_or(0, |first| first.labels.len());
+        // A GO TO to a label with which the step opens needs no dispatch.
+        let dispatches = ast::labels(statements).len() > opening;
         let (entered, start, past_group) = (self.code.label(), self.code.label(), self.code.label());
-        if has_labels {
+        if dispatches {
             self.named(Opcode::LoadGlobal, ENTRY);
             self.code.op(Opcode::Defined);
             self.code.jump(Opcode::JumpIf, entered);
@@ -115,19 +117,26 @@ impl Compiler<'_> {
         self.real(number.0.into());
         self.code.op(Opcode::Less);
         self.code.jump(Opcode::JumpIf, past_group);
+        if opening > 0 && !dispatches {
+            self.forget_entry();
+        }
         self.code.place(start);
         self.statements(statements);
         self.named(Opcode::LoadGlobal, &protocol::successor_global(number));
         self.code.op(Opcode::Chain);
-        if has_labels {
+        if dispatches {
             self.code.place(entered);
             self.named(Opcode::LoadGlobal, ENTRY);
-            self.code.op(Opcode::Undefined);
-            self.named(Opcode::StoreGlobal, ENTRY);
+            self.forget_entry();
             self.dispatch(|name, _| protocol::label_number(name), start);
         }
         self.code.place(past_group);
         self.code.op(Opcode::Undefined);
+    }
+
+    fn forget_entry(&mut self) {
+        self.code.op(Opcode::Undefined);
+        self.named(Opcode::StoreGlobal, ENTRY);
     }
 
     /// Writes code that does not come back. What follows it sees the stack as it was.

@@ -73,6 +73,12 @@ impl Compiler<'_> {
     }
 
     pub(super) fn jump_unless(&mut self, condition: &Expression, label: Label) {
+        self.condition(condition);
+        self.code.jump(Opcode::JumpUnless, label);
+    }
+
+    /// Pushes what a jump can test.
+    pub(super) fn condition(&mut self, condition: &Expression) {
         self.value(condition);
         let mut inner = condition;
         while let Form::Parenthesized(deeper) = &inner.form {
@@ -87,7 +93,6 @@ impl Compiler<'_> {
         if !matches!(last, Some("<" | "≤" | "=" | "≥" | ">" | "≠")) {
             self.code.op(Opcode::Truth);
         }
-        self.code.jump(Opcode::JumpUnless, label);
     }
 
     /// Gives true if what it leaves is the result of a call, rather than surely a value.

@@ -37,8 +37,37 @@ impl Compiler<'_> {
         body: impl FnOnce(&mut Self),
     ) {
         let base = self.code.depth();
-        let slots = Slots { by: base, to: base + 1, counter: base + 2 };
         self.code.op(Opcode::EnterBlock);
+        let turn = |compiler: &mut Self| {
+            compiler.with_labels(labelled, body);
+            // A statement of its own, so that a debugger stops at each turn of an empty loop.
+            compiler.code.statement(compiler.origin.line, compiler.origin.span(span));
+        };
+        match clause {
+            ForClause { variable: None, from: None, by: None, to: None, condition: Some(condition) } => {
+                self.at(span);
+                self.repeat_while(condition, turn)
+            }
+            _ => self.count(clause, span, turn),
+        }
+        self.code.drop_to(base);
+        self.code.op(Opcode::LeaveBlock);
+    }
+
+    /// WHILE alone has nothing to count. Its test is at the bottom, so that a turn takes one jump.
+    fn repeat_while(&mut self, condition: &Expression, turn: impl FnOnce(&mut Self)) {
+        let (top, test) = (self.code.label(), self.code.label());
+        self.code.jump(Opcode::Jump, test);
+        self.code.place(top);
+        turn(self);
+        self.code.place(test);
+        self.condition(condition);
+        self.code.jump(Opcode::JumpIf, top);
+    }
+
+    fn count(&mut self, clause: &ForClause, span: Span, turn: impl FnOnce(&mut Self)) {
+        let base = self.code.depth();
+        let slots = Slots { by: base, to: base + 1, counter: base + 2 };
         for part in [&clause.by, &clause.to, &clause.from] {
             self.value_or_one(part.as_ref());
         }
@@ -49,19 +78,19 @@ impl Compiler<'_> {
             self.code.op1(Opcode::Assign, 0);
         }
         let (top, end) = (self.code.label(), self.code.label());
-        self.jump_on_limit(clause, &slots, false, end);
+        self.by_direction(clause, &slots, |compiler, relation| {
+            compiler.jump_on_limit(clause, &slots, relation, Opcode::JumpUnless, end)
+        });
         self.code.place(top);
         if let Some(condition) = &clause.condition {
             self.jump_unless(condition, end);
         }
-        self.with_labels(labelled, body);
-        // A statement of its own, so that a debugger stops at each turn of an empty loop.
-        self.code.statement(self.origin.line, self.origin.span(span));
-        self.increment(clause, &slots);
-        self.jump_on_limit(clause, &slots, true, top);
+        turn(self);
+        self.by_direction(clause, &slots, |compiler, relation| {
+            compiler.increment(clause, &slots);
+            compiler.jump_on_limit(clause, &slots, relation, Opcode::JumpIf, top);
+        });
         self.code.place(end);
-        self.code.drop_to(base);
-        self.code.op(Opcode::LeaveBlock);
     }
 
     pub(super) fn value_or_one(&mut self, expression: Option<&Expression>) {
@@ -92,32 +121,40 @@ impl Compiler<'_> {
         }
     }
 
-    /// Jumps if the controlled variable's being within its range is as given.
-    fn jump_on_limit(&mut self, clause: &ForClause, slots: &Slots, within: bool, target: Label) {
-        if clause.to.is_none() {
-            if within {
-                self.code.jump(Opcode::Jump, target);
-            }
-            return;
+    /// Does `jump` on whether the controlled variable is in `relation` to its limit, as it is if there is none.
+    fn jump_on_limit(
+        &mut self,
+        clause: &ForClause,
+        slots: &Slots,
+        relation: Opcode,
+        jump: Opcode,
+        target: Label,
+    ) {
+        if clause.to.is_some() {
+            self.controlled(clause, slots);
+            self.code.op1(Opcode::LoadLocal, slots.to);
+            self.code.op(relation);
+            self.code.jump(jump, target);
+        } else if jump == Opcode::JumpIf {
+            self.code.jump(Opcode::Jump, target);
         }
-        let compare = |compiler: &mut Self, rising: bool| {
-            compiler.controlled(clause, slots);
-            compiler.code.op1(Opcode::LoadLocal, slots.to);
-            compiler.code.op(if rising { Opcode::LessEqual } else { Opcode::GreaterEqual });
-            compiler.code.jump(if within { Opcode::JumpIf } else { Opcode::JumpUnless }, target);
-        };
-        if let Some(rising) = clause.by.as_ref().map_or(Some(true), is_rising) {
-            return compare(self, rising);
+    }
+
+    /// Writes code for the relation that holds within the range: twice, if only the run can tell which that is.
+    fn by_direction(&mut self, clause: &ForClause, slots: &Slots, write: impl Fn(&mut Self, Opcode)) {
+        let increment = clause.by.as_ref().filter(|_| clause.to.is_some());
+        if let Some(rising) = increment.map_or(Some(true), is_rising) {
+            return write(self, if rising { Opcode::LessEqual } else { Opcode::GreaterEqual });
         }
         let (falling, done) = (self.code.label(), self.code.label());
         self.code.op1(Opcode::LoadLocal, slots.by);
         self.real(0.0);
         self.code.op(Opcode::GreaterEqual);
         self.code.jump(Opcode::JumpUnless, falling);
-        compare(self, true);
+        write(self, Opcode::LessEqual);
         self.code.jump(Opcode::Jump, done);
         self.code.place(falling);
-        compare(self, false);
+        write(self, Opcode::GreaterEqual);
         self.code.place(done);
     }
 }
