@@ -179,7 +179,7 @@ fn recursion(slots: u32) -> Vec<u8> {
 
 #[test]
 fn the_variables_of_all_calls_take_512_mib() {
-    const ENGINE_SLOTS: u32 = 30;
+    const ENGINE_SLOTS: u32 = 42;
     let (folder, most) = (Folder::new(), (512 << 20) / 8 - ENGINE_SLOTS);
     folder.write("at.loom", recursion(most));
     folder.write("past.loom", recursion(most + 1));

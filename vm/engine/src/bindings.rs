@@ -68,8 +68,11 @@ struct Saved {
 const INNER: u64 = 1 << 47;
 
 fn binding_reference(cell: u32, binding: u32) -> Value {
-    let inner = INNER | u64::from(cell & 0x7FFF) << 32 | u64::from(binding);
-    Value::boxed(tag::BINDING, if binding == 0 { cell.into() } else { inner })
+    if binding == 0 { Value::boxed(tag::BINDING, cell.into()) } else { inner_reference(cell, binding) }
+}
+
+fn inner_reference(cell: u32, binding: u32) -> Value {
+    Value::boxed(tag::BINDING, INNER | u64::from(cell & 0x7FFF) << 32 | u64::from(binding))
 }
 
 /// A sealed block.
@@ -156,10 +159,9 @@ impl Bindings {
     #[inline(always)]
     pub fn enter_and_bind(&mut self, words: &mut [u64], cell: u32, value: Value) -> Option<()> {
         self.trail.has_room().then_some(())?;
-        let name = name_at(words, cell)?;
         self.enter()?;
-        self.hide(name, cell);
-        name[0] = value.0;
+        // It has room, and a name's cell is always in the arena.
+        self.bind_anew(words, cell, value);
         Some(())
     }
 
@@ -185,21 +187,26 @@ impl Bindings {
     /// The cell and the binding that a reference names, while that binding lasts.
     #[inline(always)]
     fn decode(&self, reference: Value) -> Option<(u32, u32)> {
-        let low = reference.0 as u32;
-        if reference.0 == binding_reference(low, 0).0 {
-            return Some((low, 0));
+        if let Ok(cell) = u32::try_from(reference.index(tag::BINDING)) {
+            return Some((cell, 0));
         }
-        let cell = self.trail.entry((low as usize).wrapping_sub(1))?.cell;
-        (binding_reference(cell, low) == reference).then_some((cell, low))
+        let binding = reference.0 as u32;
+        let cell = self.trail.entry((binding as usize).wrapping_sub(1))?.cell;
+        (inner_reference(cell, binding) == reference).then_some((cell, binding))
     }
 
     #[inline(always)]
     pub fn read(&self, words: &[u64], reference: Value) -> Option<Value> {
         let (cell, binding) = self.decode(reference)?;
         let name = words.get(cell as usize..cell as usize + 3)?;
-        let parked =
-            || self.trail.entry((binding as usize).wrapping_sub(1)).map_or(name[2], |saved| saved.parked);
-        Some(Value(if name[1] == binding.into() { name[0] } else { parked() }))
+        if name[1] == binding.into() {
+            return Some(Value(name[0]));
+        }
+        // As a jump, this is predicted. A choice between two addresses would delay all that uses the value.
+        std::hint::cold_path();
+        Some(Value(
+            self.trail.entry((binding as usize).wrapping_sub(1)).map_or(name[2], |saved| saved.parked),
+        ))
     }
 
     /// False if the reference is to no binding.
@@ -257,6 +264,14 @@ impl Bindings {
             name[1] = hidden.into();
         }
         Some(())
+    }
+
+    /// Closes the innermost block if it is not sealed, and has bound nothing.
+    #[inline(always)]
+    pub fn leave_empty(&mut self) -> Option<()> {
+        let is_empty = *self.blocks.top()? as usize == self.trail.len();
+        (is_empty && self.blocks.len() > self.sealed_level)
+            .then(|| self.blocks.truncate(self.blocks.len() - 1))
     }
 
     /// Names first used inside a sealed block had no binding to save.

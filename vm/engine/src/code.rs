@@ -149,9 +149,10 @@ impl Code {
     }
 
     /// Drops each fast form that is `stale`, and says whether there was one.
-    pub fn forget_fast(&mut self, stale: impl Fn(&Loaded, &FastCode) -> bool) -> bool {
-        let is_stale =
-            |(_, loaded): &(usize, &Loaded)| loaded.fast.as_ref().is_some_and(|fast| stale(loaded, fast));
+    pub fn forget_fast(&mut self, stale: impl Fn(&Self, &Loaded, &FastCode) -> bool) -> bool {
+        let is_stale = |(_, loaded): &(usize, &Loaded)| {
+            loaded.fast.as_ref().is_some_and(|fast| stale(self, loaded, fast))
+        };
         let found: Vec<usize> =
             self.functions.iter().filter(is_stale).map(|(function, _)| function).collect();
         found.iter().for_each(|&function| self.set_fast(function as u32, None, Door::CLOSED));

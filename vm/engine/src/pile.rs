@@ -40,9 +40,15 @@ impl<T: Copy + Default> Pile<T> {
     /// `None`, and nothing is done, if there is no room.
     #[inline(always)]
     pub fn push(&mut self, entry: T) -> Option<()> {
-        *self.room.get_mut(self.count)? = entry;
+        self.push_stale().map(|place| *place = entry)
+    }
+
+    /// As `push`, for a caller that fills in the entry.
+    #[inline(always)]
+    pub fn push_stale(&mut self) -> Option<&mut T> {
+        let place = self.room.get_mut(self.count)?;
         self.count += 1;
-        Some(())
+        Some(place)
     }
 
     #[inline(always)]

@@ -29,7 +29,7 @@ const SPARE_CALLS: usize = 1_000;
 const MAX_STACK_SLOTS: usize = 1 << 26;
 
 /// Slots above a frame's deepest, where the fast form keeps partial results.
-pub(crate) const SCRATCH_SLOTS: usize = 30;
+pub(crate) const SCRATCH_SLOTS: usize = 42;
 
 /// Bytes of slow work after which a run pauses: a few milliseconds' worth.
 const WORK_PER_PAUSE: usize = 32 << 20;
@@ -58,6 +58,8 @@ pub(crate) enum NoRoom {
 #[derive(Clone, Debug)]
 pub(crate) struct State {
     pub stack: Vec<Value>,
+    /// The address at which `stack` ends, while the fast form runs.
+    pub stack_end: u64,
     pub callers: Pile<Caller>,
     pub function: u32,
     pub pc: u32,
@@ -87,6 +89,7 @@ impl State {
     pub fn new(heap: Heap) -> Self {
         Self {
             stack: Vec::new(),
+            stack_end: 0,
             callers: Pile::default(),
             function: 0,
             pc: 0,

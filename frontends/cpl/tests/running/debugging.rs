@@ -1,7 +1,7 @@
 //! What a debugger can see and change of a CPL program.
 
 use coreloom_engine::{Engine, Options};
-use coreloom_machine::{Inspect, MemoryHost, Site, Stop, Subject, Traps, Watch};
+use coreloom_machine::{Inspect, Machine, MemoryHost, Site, Stop, Subject, Traps, Watch};
 
 use crate::harness::{drive, module, start};
 
@@ -151,4 +151,14 @@ fn every_line_takes_a_breakpoint() {
         assert_eq!(found.unwrap().line, expected);
     }
     check(&mut at_label("Bump"), &[("v", "5")]);
+}
+
+#[test]
+fn a_small_function_takes_a_breakpoint_after_its_caller_has_run_fast() {
+    let text = "let Twice[x] = 2 x\nlet Sum = 0\nfor i = 1 to 100000 do Sum := Sum + Twice[i]\n";
+    let (mut engine, mut host) = (start(module(text), Options::default()), MemoryHost::default());
+    assert_eq!(drive(&mut engine, &mut host, 10_000), Stop::Paused);
+    engine.set_traps(&Traps { sites: vec![Site::Name("Twice".to_owned())], ..Traps::default() });
+    assert_eq!(drive(&mut engine, &mut host, 20_000), Stop::Trap);
+    assert!(engine.position() < 10_020);
 }

@@ -8,8 +8,9 @@ use std::rc::Rc;
 use coreloom_bytecode::LineEntry;
 use coreloom_machine::{Location, Site};
 
-use crate::code::Loaded;
+use crate::code::{Code, Loaded};
 use crate::engine::Engine;
+use crate::fast::FastCode;
 use crate::state::State;
 use crate::value::Value;
 
@@ -69,7 +70,11 @@ impl State {
         let mut exact_returns = depth;
         if *self.sites != *sites {
             self.sites = Rc::from(sites);
-            if self.code.forget_fast(|loaded, fast| fast.stops() != stops(loaded, sites)) {
+            let is_stale = |code: &Code, loaded: &Loaded, fast: &FastCode| {
+                let has_stops = |&function: &u32| !stops(code.running(function), sites).is_empty();
+                fast.stops() != stops(loaded, sites) || fast.copied().iter().any(has_stops)
+            };
+            if self.code.forget_fast(is_stale) {
                 // Any caller might go on in code that is now freed.
                 exact_returns = usize::MAX;
             }

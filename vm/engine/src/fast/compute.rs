@@ -10,7 +10,9 @@ use super::lower::Lowering;
 use super::numbers::{Arithmetic, Bits, Formula, LowBits, Quotient, Remainder};
 use super::operations::check::{FINITE, LATE, NARROW as NARROWED, WINDOW};
 use super::operations::code::*;
-use super::operations::place::{ACCUMULATOR, CAPTURED, CELL, CONSTANT, FOLLOWED, GLOBAL, OFFSET, SLOT};
+use super::operations::place::{
+    ACCUMULATOR, CAPTURED, CELL, CONSTANT, FETCHED, FOLLOWED, GLOBAL, GLOBAL_OFFSET, OFFSET, PLAIN_SLOT, SLOT,
+};
 use super::operations::{Binary, Follow, Move, RefBinding, Unary};
 use super::registers::handler_of;
 use super::tree::{Node, NodeId};
@@ -82,13 +84,20 @@ impl Lowering<'_> {
         match (instruction.opcode, instruction.pops()) {
             (Opcode::LoadElement, 2) => emit!(self, scratch, LoadVector () (
                 left: Any => [SLOT, GLOBAL, CELL, CAPTURED, FOLLOWED],
-                right: self.subscript() => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT, OFFSET]
-            ) (into.place => [SLOT, ACCUMULATOR]), fields),
+                right: self.subscript() => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT, OFFSET, GLOBAL_OFFSET]
+            ) (into.place => [SLOT, ACCUMULATOR, PLAIN_SLOT]), fields),
             (Opcode::LoadElement, _) => emit!(self, scratch, LoadMatrix () (
                 left: Any => [SLOT, GLOBAL, CELL, FOLLOWED],
-                right: self.subscript() => [SLOT, GLOBAL, ACCUMULATOR, OFFSET],
-                third: self.subscript() => [SLOT, GLOBAL, ACCUMULATOR, OFFSET]
-            ) (into.place => [SLOT, ACCUMULATOR]), fields),
+                right: self.subscript() => [SLOT, GLOBAL, ACCUMULATOR, OFFSET, GLOBAL_OFFSET],
+                third: self.subscript() => [SLOT, GLOBAL, ACCUMULATOR, OFFSET, GLOBAL_OFFSET]
+            ) (into.place => [SLOT, ACCUMULATOR, PLAIN_SLOT]), fields),
+            (Opcode::Fetch, _)
+                if into.place == SLOT
+                    && let Node::Apply(Instruction { opcode: Opcode::LoadElement, .. }, _) =
+                        self.forest.get(left) =>
+            {
+                self.compute(left, Plain, Operand { place: PLAIN_SLOT, ..into }, scratch)
+            }
             (Opcode::Fetch | Opcode::ExpectDefined, _) => {
                 emit!(self, scratch, Unary (code => [FETCH, EXPECT_DEFINED]) (
                 left: demand_of(code) => [SLOT, GLOBAL, ACCUMULATOR]
@@ -225,8 +234,10 @@ impl Lowering<'_> {
     }
 
     fn copy(&mut self, leaf: NodeId, into: Operand, scratch: u32) {
-        if let (Node::Slot(from), SLOT) = (self.forest.get(leaf), into.place) {
-            return self.emit_move(from, into.field);
+        match (self.forest.get(leaf), into.place) {
+            (Node::Slot(from), SLOT) => return self.emit_move(from, into.field),
+            (Node::Constant(value), SLOT) => return self.emit_constant(value, into.field),
+            _ => {}
         }
         emit!(self, scratch, Move () (
             leaf: Any => [SLOT, GLOBAL, CONSTANT, CAPTURED]
@@ -283,20 +294,24 @@ impl Lowering<'_> {
                     Node::Slot(slot) => (CELL, slot, None),
                     _ => return None,
                 },
+                Opcode::Fetch => match self.forest.get(left) {
+                    Node::Global(cell) => (FETCHED, cell, None),
+                    _ => return None,
+                },
                 Opcode::Add | Opcode::Subtract
-                    if matches!(demand, Finite | Whole) && self.linked.window == Window::FINITE =>
+                    if demand == Whole || demand == Finite && self.linked.window == Window::FINITE =>
                 {
-                    let (Node::Slot(slot), Node::Constant(offset)) =
-                        (node_at(left, Finite), node_at(right, Finite))
-                    else {
-                        return None;
+                    let (place, field, offset) = match (node_at(left, Finite), node_at(right, Finite)) {
+                        (Node::Slot(slot), Node::Constant(offset)) => (OFFSET, slot, offset),
+                        (Node::Global(cell), Node::Constant(offset)) => (GLOBAL_OFFSET, cell, offset),
+                        _ => return None,
                     };
                     let offset = if instruction.opcode == Opcode::Add {
                         offset.as_real()?
                     } else {
                         -offset.as_real()?
                     };
-                    (OFFSET, slot, Some(offset.to_bits()))
+                    (place, field, Some(offset.to_bits()))
                 }
                 _ => return None,
             },

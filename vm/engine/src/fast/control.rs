@@ -5,12 +5,22 @@
 use super::operations::{code, compare, finite, operation, place};
 use super::registers::{Operation, Registers, Then};
 use crate::arithmetic::{last_turn, natural};
-use crate::value::Value;
+use crate::value::{Value, tag};
 
 impl Registers<'_> {
     #[inline(always)]
     fn jump_if(&mut self, taken: bool) -> Option<Then> {
         Some(if taken { self.jump() } else { Then::Next })
+    }
+
+    /// As the heap's, but quickest for a closure of nothing.
+    #[inline(always)]
+    fn function_of(&self, closure: Value) -> Option<usize> {
+        let function = closure.index(tag::FUNCTION);
+        if function < self.state.code.doors.len() {
+            return Some(function);
+        }
+        Some(*self.state.heap.arena.words.get(closure.index(tag::CLOSURE))? as u32 as usize)
     }
 }
 
@@ -102,13 +112,13 @@ operation! {
     /// must have the signature in `constant`.
     Call<A> |registers| {
         let closure = registers.read::<A>(registers.op().a)?;
-        let known = A == place::CONSTANT;
-        let function = if known { closure.0 as u32 as usize } else { registers.state.heap.function_of(closure) };
-        let door = *registers.state.code.doors.get(function)?;
-        if !known && u64::from(door.signature) != registers.op().constant {
-            return None;
+        // A bail does not mind this: the slot holds the same already, or is above the top of the stack.
+        registers.set_slot(registers.op().b, closure);
+        if A == place::CONSTANT {
+            return registers.call(closure.0 as u32 as usize, |_| true);
         }
-        registers.call(closure, function, door)
+        let wanted = registers.op().constant as u32;
+        registers.call(registers.function_of(closure)?, |signature| signature == wanted)
     }
 }
 
@@ -116,9 +126,7 @@ operation! {
     /// Chains to `a`, which must have the signature `b`.
     Chain<A> |registers| {
         let closure = registers.read::<A>(registers.op().a)?;
-        let function = registers.state.heap.function_of(closure);
-        let door = *registers.state.code.doors.get(function).filter(|door| door.signature == registers.op().b)?;
-        registers.chain(closure, function, door)
+        registers.chain(closure, registers.function_of(closure)?)
     }
 }
 

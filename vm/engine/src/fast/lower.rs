@@ -9,11 +9,14 @@ use coreloom_bytecode::{Flow, Instruction, Opcode, Shape};
 
 use super::compute::Operand;
 use super::control::{Bail, CountNext, CountStart, Jump};
-use super::operations::{Closure, EnterAndBind, EnterBlock, LeaveBlock, Move, MovePair, place};
+use super::operations::{Closure, Constants, EnterAndBind, EnterBlock, LeaveBlock, Move, MovePair, place};
 use super::registers::{Handler, handler_of};
+use super::shortcut::{MAX_LENGTH, Path};
 use super::tree::{Forest, MAX_HEIGHT, MAX_OPERANDS, Node, NodeId, Tree};
 use super::{FastCode, MAX_LAG, NO_ENTRY, Op, Origin, signature};
 use crate::code::{Linked, Loaded};
+use crate::debug::stops;
+use crate::state::State;
 use crate::value::{Value, tag};
 
 /// A jump's distance in bytes must fit 32 bits; a longer function runs exact.
@@ -23,6 +26,8 @@ const MAX_INSTRUCTIONS: usize = 1 << 24;
 pub(super) enum Open {
     /// A move between slots.
     Move,
+    /// The move of a constant to this slot.
+    Constant(u32),
     /// The opening of a dynamic block.
     Block,
     /// One of the bindings with which a block opens.
@@ -32,6 +37,7 @@ pub(super) enum Open {
 }
 
 pub(super) struct Lowering<'a> {
+    state: &'a State,
     pub linked: &'a Linked,
     pub forest: Forest,
     ops: Vec<Op>,
@@ -40,12 +46,12 @@ pub(super) struct Lowering<'a> {
     /// The first scratch slot.
     pub scratch: u32,
     /// How many slots hold their values.
-    settled: u32,
+    pub settled: u32,
     trees: Vec<Tree>,
     /// The instruction being lowered.
-    here: Origin,
+    pub here: Origin,
     /// Where the operations now being made bail to.
-    origin: Origin,
+    pub origin: Origin,
     /// What the last operation is, if it may take in the next.
     pub open: Option<Open>,
     /// The names that have been bound since [`Open::Block`].
@@ -59,14 +65,21 @@ pub(super) struct Lowering<'a> {
     /// The tables that no switch has yet taken.
     tables: Vec<Option<&'a [u32]>>,
     stops: Vec<u32>,
+    /// The functions whose shortcuts have been copied here.
+    copied: Vec<u32>,
+    /// How many more instructions those may have, so that the code grows in proportion to the bytecode.
+    room_to_copy: usize,
     /// That of the function being lowered.
     signature: u32,
 }
 
-pub(super) fn lower(loaded: &Loaded, stops: Vec<u32>) -> FastCode {
+/// Lowers the running function.
+pub(super) fn lower(state: &State) -> FastCode {
+    let loaded = state.running();
     let code = loaded.verified();
     let start = Origin { pc: 0, lag: 0 };
     let mut lowering = Lowering {
+        state,
         linked: &loaded.linked,
         forest: Forest::default(),
         ops: Vec::new(),
@@ -83,7 +96,9 @@ pub(super) fn lower(loaded: &Loaded, stops: Vec<u32>) -> FastCode {
         landings: vec![(0, 0); code.instructions.len()],
         jumps: Vec::new(),
         tables: loaded.function().tables.iter().map(|table| Some(&table[..])).collect(),
-        stops,
+        stops: stops(loaded, &state.sites),
+        copied: Vec::new(),
+        room_to_copy: code.instructions.len() + 2 * MAX_LENGTH as usize,
         signature: signature(loaded.function().parameters, loaded.function().kind.into()),
     };
     if code.instructions.len() + loaded.function().tables.iter().map(Vec::len).sum::<usize>()
@@ -91,9 +106,17 @@ pub(super) fn lower(loaded: &Loaded, stops: Vec<u32>) -> FastCode {
     {
         lowering.emit(handler_of::<Bail>(), [0; 4], 0);
     } else {
+        if lowering.stops.is_empty() {
+            lowering.before_start(loaded);
+        }
         lowering.walk(&code.instructions, &code.shapes, &targets(loaded));
     }
     lowering.finish()
+}
+
+/// In bytes, between two operations.
+fn distance(from: usize, to: usize) -> u32 {
+    to.wrapping_sub(from).wrapping_mul(size_of::<Op>()) as u32
 }
 
 /// Which instructions can be reached other than from the one before.
@@ -127,8 +150,8 @@ impl Lowering<'_> {
             if counts || targets[pc] || !falls_in {
                 self.settle();
                 if counts {
-                    self.jumps.push(self.ops.len());
-                    self.emit(handler_of::<Jump>(), [0, 0, self.here.pc, self.here.lag], 0);
+                    self.emit(handler_of::<Jump>(), [0; 4], 0);
+                    self.aim(self.here.pc, self.here.lag);
                     self.here.lag = 0;
                 }
                 self.landings[pc] = (self.ops.len() as u32, self.here.lag);
@@ -138,7 +161,11 @@ impl Lowering<'_> {
                 self.forest.clear();
             }
             let stops = self.stops.binary_search(&self.here.pc).is_ok();
-            falls_in = if stops { self.leave_to_exact() } else { self.lower(instruction, shape) };
+            falls_in = if stops {
+                self.leave_to_exact()
+            } else {
+                self.lower_straight(instruction) || self.lower_control(instruction, shape)
+            };
             self.here.lag += 1;
         }
     }
@@ -147,7 +174,7 @@ impl Lowering<'_> {
         for &index in &self.jumps {
             let op = &mut self.ops[index];
             let (target, lag) = self.landings[op.c as usize];
-            op.c = target.wrapping_sub(index as u32).wrapping_mul(size_of::<Op>() as u32);
+            op.c = distance(index, target as usize);
             op.d = op.d.wrapping_sub(lag);
         }
         FastCode {
@@ -155,11 +182,12 @@ impl Lowering<'_> {
             origins: self.origins.into(),
             entries: self.entries.into(),
             stops: self.stops,
+            copied: self.copied,
         }
     }
 
-    /// Lowers one instruction, and says whether its operations fall into the next one's.
-    fn lower(&mut self, instruction: Instruction, shape: Shape) -> bool {
+    /// Lowers an instruction that has operations and goes on to the next, and says whether it is one.
+    pub fn lower_straight(&mut self, instruction: Instruction) -> bool {
         let Instruction { opcode, a, b } = instruction;
         let linked = self.linked;
         let global = || linked.globals[a as usize];
@@ -249,11 +277,12 @@ impl Lowering<'_> {
                 self.element(instruction, self.settled);
                 self.settled += instruction.pushes() as u32;
             }
-            _ => return self.lower_control(instruction, shape),
+            _ => return false,
         }
         true
     }
 
+    /// Lowers any other, and says whether its operations fall into the next one's.
     fn lower_control(&mut self, instruction: Instruction, shape: Shape) -> bool {
         let Instruction { opcode, a, b } = instruction;
         let cost = self.here.lag + 1;
@@ -305,17 +334,32 @@ impl Lowering<'_> {
                 let [entry] = self.take();
                 self.switch(entry, table.len() as u32);
                 for &target in table {
-                    self.jumps.push(self.ops.len());
-                    self.emit(handler_of::<Jump>(), [0, 0, target, cost], 0);
+                    self.emit(handler_of::<Jump>(), [0; 4], 0);
+                    self.aim(target, cost);
                 }
                 return true;
             }
             _ => return self.leave_to_exact(),
         }
-        let index = self.ops.len() - 1;
-        (self.ops[index].c, self.ops[index].d) = (a, cost);
-        self.jumps.push(index);
+        self.aim(a, cost);
         opcode.flow() == Flow::Branch
+    }
+
+    pub fn last_operation(&self) -> usize {
+        self.ops.len() - 1
+    }
+
+    /// Sends the jump that was just emitted to an instruction, after `cost` uncounted ones.
+    pub fn aim(&mut self, target: u32, cost: u32) {
+        let index = self.last_operation();
+        (self.ops[index].c, self.ops[index].d) = (target, cost);
+        self.jumps.push(index);
+    }
+
+    /// Sends a jump to the operation that is emitted next, at no cost.
+    pub fn land(&mut self, jump: usize) {
+        self.ops[jump].c = distance(jump, self.ops.len());
+        self.open = None;
     }
 
     /// The bindings with which a block opens need not ask whether it has bound their names. The fast form
@@ -355,8 +399,12 @@ impl Lowering<'_> {
         let callee = match self.trees.first().copied().filter(|tree| self.settled == slot && is_name(tree)) {
             Some(callee) => {
                 self.begin(callee.origin);
+                let depth = slot + self.trees.len() as u32;
                 for (position, argument) in (slot..).zip(std::mem::take(&mut self.trees)).skip(1) {
                     self.store(argument.node, Operand::slot(position));
+                }
+                if let Some(path) = self.shortcut_to_copy(callee.node, signature, slot) {
+                    self.before_call(&path, slot, depth);
                 }
                 callee.node
             }
@@ -366,6 +414,15 @@ impl Lowering<'_> {
             }
         };
         self.call(callee, signature, [slot, self.here.pc, cost]);
+    }
+
+    fn shortcut_to_copy(&mut self, callee: NodeId, signature: u32, slot: u32) -> Option<Path> {
+        let number = self.known_callee(callee, signature)?.payload() as u32;
+        let function = self.state.code.running(number);
+        let path = self.shortcut(function, slot).filter(|_| stops(function, &self.state.sites).is_empty())?;
+        self.room_to_copy = self.room_to_copy.checked_sub(path.size())?;
+        self.copied.push(number);
+        Some(path)
     }
 
     fn push(&mut self, node: Node) {
@@ -412,7 +469,7 @@ impl Lowering<'_> {
     }
 
     /// Pops the operands of an effect, settles all below, and begins the effect.
-    fn take<const COUNT: usize>(&mut self) -> [NodeId; COUNT] {
+    pub fn take<const COUNT: usize>(&mut self) -> [NodeId; COUNT] {
         let mut operands = [NodeId::default(); COUNT];
         let (origin, _) = self.pop_into(&mut operands);
         self.settle();
@@ -450,11 +507,21 @@ impl Lowering<'_> {
         self.open = Some(Open::Move);
     }
 
+    /// Adds the move of a constant to a slot, as part of the one before if that is to the slot below.
+    pub fn emit_constant(&mut self, value: Value, to: u32) {
+        if self.open == Some(Open::Constant(to.wrapping_sub(1))) {
+            let [a, b] = bytemuck::cast(value.0);
+            return self.merge(handler_of::<Constants>(), |last| [a, b, 0, last.d]);
+        }
+        self.emit(handler_of::<Move<{ place::CONSTANT }, { place::SLOT }>>(), [0, 0, 0, to], value.0);
+        self.open = Some(Open::Constant(to));
+    }
+
     /// Makes the last operation do the present one too, which must be one that cannot then bail.
     fn merge(&mut self, handler: Handler, fields: impl FnOnce(&Op) -> [u32; 4]) {
         if let Some(last) = self.ops.last_mut() {
             let [a, b, c, d] = fields(last);
-            *last = Op { handler, constant: 0, a, b, c, d };
+            *last = Op { handler, a, b, c, d, ..*last };
         }
         (self.open, self.begun) = (None, Some(self.origin));
     }

@@ -28,19 +28,21 @@ mod numbers;
 mod operations;
 mod registers;
 mod select;
+mod shortcut;
 mod tree;
 mod variants;
 
 use registers::Handler;
 
-use crate::state::State;
+use crate::state::{MAX_CALL_DEPTH, SCRATCH_SLOTS, State};
+use crate::value::Value;
 
 /// The most instructions between two tests of the fuel.
 const MAX_LAG: u32 = 400;
 
-/// Enough for the longest stretch without a test, and then the instructions that
-/// need no operation (such as `drop`) at the place where it stops.
-const RESERVE: i64 = 2 * MAX_LAG as i64 + 2;
+/// Enough for the longest stretch without a test, a shortcut, and then the instructions
+/// that need no operation (such as `drop`) at the place where it stops.
+const RESERVE: i64 = (2 * MAX_LAG + shortcut::MAX_LENGTH) as i64 + 2;
 
 /// The most fuel given to one chain of sibling calls. Rust does not promise to
 /// make them jumps, and this bounds the native stack if it does not.
@@ -75,11 +77,17 @@ pub(crate) struct FastCode {
     entries: Box<[u32]>,
     /// The instructions that have breakpoints, in order. It leaves them to the exact form.
     stops: Vec<u32>,
+    /// The functions whose shortcuts it holds. They had no breakpoints.
+    copied: Vec<u32>,
 }
 
 impl FastCode {
     pub fn stops(&self) -> &[u32] {
         &self.stops
+    }
+
+    pub fn copied(&self) -> &[u32] {
+        &self.copied
     }
 }
 
@@ -90,13 +98,13 @@ const NO_ENTRY: u32 = u32::MAX;
 pub(crate) struct Door {
     first: *const Op,
     signature: u32,
-    /// The slots that its frame needs, scratch included.
-    slots: u32,
+    /// The size of its frame, scratch included.
+    bytes: u32,
 }
 
 impl Door {
     /// Of a function that has no fast form yet: no stack is long enough for it.
-    pub const CLOSED: Self = Self { first: std::ptr::null(), signature: u32::MAX, slots: u32::MAX };
+    pub const CLOSED: Self = Self { first: std::ptr::null(), signature: u32::MAX, bytes: u32::MAX };
 }
 
 fn signature(parameters: u32, kind: u32) -> u32 {
@@ -108,7 +116,7 @@ impl State {
     /// or the position is near `end`.
     #[inline]
     pub fn run_fast(&mut self, end: u64) {
-        if end - self.position > RESERVE as u64 {
+        if self.allowance(end) > RESERVE {
             let pc = self.pc as usize;
             match self.fast_code().entries[pc] {
                 NO_ENTRY => {}
@@ -117,15 +125,22 @@ impl State {
         }
     }
 
+    /// How many instructions one chain may run. All of them could be calls, so no call need test the depth.
+    #[inline]
+    fn allowance(&self, end: u64) -> i64 {
+        let calls = MAX_CALL_DEPTH as i64 - self.callers.len() as i64;
+        ((end - self.position).min((SLICE + RESERVE) as u64) as i64).min(calls)
+    }
+
     fn run_chains(&mut self, mut op: usize, end: u64) {
         loop {
-            let allowed = (end - self.position).min((SLICE + RESERVE) as u64) as i64;
+            let allowed = self.allowance(end);
             let lag = self.fast_code().origins[op].lag;
             let (stopped, fuel) = registers::enter(self, op, allowed + i64::from(lag) - RESERVE);
             let origin = self.fast_code().origins[stopped];
             self.pc = origin.pc;
             self.position += (allowed - (fuel + RESERVE - i64::from(origin.lag))) as u64;
-            if fuel >= 0 || end - self.position <= RESERVE as u64 || self.is_work_done() {
+            if fuel >= 0 || self.allowance(end) <= RESERVE || self.is_work_done() {
                 return;
             }
             op = stopped;
@@ -144,11 +159,12 @@ impl State {
     #[cold]
     fn lower_running(&mut self) {
         let loaded = self.running();
-        let fast = std::rc::Rc::new(lower::lower(loaded, crate::debug::stops(loaded, &self.sites)));
+        let fast = std::rc::Rc::new(lower::lower(self));
         let door = Door {
             first: fast.ops.as_ptr(),
             signature: signature(loaded.function().parameters, loaded.function().kind.into()),
-            slots: loaded.verified().max_depth + crate::state::SCRATCH_SLOTS as u32,
+            bytes: (loaded.verified().max_depth + SCRATCH_SLOTS as u32)
+                .saturating_mul(size_of::<Value>() as u32),
         };
         self.code.set_fast(self.function, Some(fast), door);
     }

@@ -7,6 +7,7 @@
 
 use coreloom_bytecode::Opcode;
 
+use super::Op;
 use super::numbers::{narrow, whole};
 use super::registers::{Operation, Registers, Then};
 use crate::arithmetic::{self, Window, natural};
@@ -27,10 +28,16 @@ pub(super) mod place {
     pub const CELL: u8 = 5;
     /// A value that the running closure captured.
     pub const CAPTURED: u8 = 6;
-    /// The array that a global holds or, through references, leads to.
+    /// The array that a global holds or, on a second try, leads to through references.
     pub const FOLLOWED: u8 = 7;
     /// For a result: a global, if it holds plain data or is undefined.
     pub const ASSIGNED: u8 = 8;
+    /// A global, if it holds plain data.
+    pub const FETCHED: u8 = 9;
+    /// As `OFFSET`, from a global.
+    pub const GLOBAL_OFFSET: u8 = 10;
+    /// For a result: a slot, if the result is plain data.
+    pub const PLAIN_SLOT: u8 = 11;
 }
 
 /// How an arithmetic result is tested.
@@ -91,7 +98,11 @@ impl Registers<'_> {
             place::ACCUMULATOR => Some(self.accumulator),
             place::CONSTANT => Some(Value(self.op().constant)),
             place::OFFSET => Some(raw(self.slot(field).number() + f64::from_bits(self.op().constant))),
-            place::FOLLOWED if self.follows => self.followed(self.global(field)),
+            place::GLOBAL_OFFSET => {
+                Some(raw(self.global(field).number() + f64::from_bits(self.op().constant)))
+            }
+            place::FETCHED => Some(self.global(field)).filter(|value| value.is_plain()),
+            place::FOLLOWED if self.is_second_try => self.followed(self.global(field)),
             place::FOLLOWED => Some(self.global(field)),
             place::CELL => word(self.slot(field).index(tag::CELL)),
             _ => word(self.slot(0).payload() as usize + 1 + field as usize),
@@ -101,7 +112,8 @@ impl Registers<'_> {
     #[inline(always)]
     pub fn write<const PLACE: u8>(&mut self, value: Value) -> Option<Then> {
         match PLACE {
-            place::SLOT => self.set_slot(self.op().d, value),
+            place::PLAIN_SLOT if !value.is_plain() => return None,
+            place::SLOT | place::PLAIN_SLOT => self.set_slot(self.op().d, value),
             place::GLOBAL => self.set_global(self.op().d, value),
             place::ASSIGNED if !self.global(self.op().d).is_replaceable() => return None,
             place::ASSIGNED => self.set_global(self.op().d, value),
@@ -110,14 +122,14 @@ impl Registers<'_> {
         Some(Then::Next)
     }
 
-    /// An array, or what one or two references to bindings lead to.
+    /// What one or two references to bindings lead to.
     #[inline(always)]
     fn followed(&self, mut value: Value) -> Option<Value> {
         for _ in 0..2 {
+            value = self.state.bindings.read(&self.state.heap.arena.words, value)?;
             if value.tag() == tag::ARRAY {
                 break;
             }
-            value = self.state.bindings.read(&self.state.heap.arena.words, value)?;
         }
         Some(value)
     }
@@ -182,7 +194,7 @@ macro_rules! operation {
         pub(super) struct $name $(<$(const $parameter: u8),+>)?;
 
         impl $(<$(const $parameter: u8),+>)? Operation for $name $(<$($parameter),+>)? {
-            const FOLLOWS: bool = false $($(|| $parameter == super::operations::place::FOLLOWED)+)?;
+            const TRIES_AGAIN: bool = false $($(|| $parameter == super::operations::place::FOLLOWED)+)?;
 
             #[inline(always)]
             fn run($registers: &mut Registers<'_>) -> Option<Then> $body
@@ -202,6 +214,16 @@ operation! {
     MovePair |registers| {
         registers.set_slot(registers.op().b, registers.slot(registers.op().a));
         registers.write::<{ place::SLOT }>(registers.slot(registers.op().c))
+    }
+}
+
+operation! {
+    /// Puts two constants in the slots from `d`: its own, and the one whose halves are `a` and `b`.
+    Constants |registers| {
+        let Op { constant, a, b, d, .. } = *registers.op();
+        registers.set_slot_after(d, 0, Value(constant));
+        registers.set_slot_after(d, 1, Value(bytemuck::cast([a, b])));
+        Some(Then::Next)
     }
 }
 
@@ -336,9 +358,19 @@ operation! {
     }
 }
 
-operation! {
-    LeaveBlock |registers| {
-        registers.state.bindings.leave_unsealed(&mut registers.state.heap.arena.words, 1).map(|()| Then::Next)
+/// Its first try is for a block that has bound nothing, as a loop's seldom has.
+pub(super) struct LeaveBlock;
+
+impl Operation for LeaveBlock {
+    const TRIES_AGAIN: bool = true;
+
+    #[inline(always)]
+    fn run(Registers { state, is_second_try, .. }: &mut Registers<'_>) -> Option<Then> {
+        match is_second_try {
+            false => state.bindings.leave_empty()?,
+            true => state.bindings.leave_unsealed(&mut state.heap.arena.words, 1)?,
+        }
+        Some(Then::Next)
     }
 }
 

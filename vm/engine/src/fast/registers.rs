@@ -19,10 +19,10 @@
 
 #![allow(unsafe_code)]
 
-use super::{Door, Op};
+use super::Op;
 use crate::arithmetic::ALL_WHOLE;
 use crate::heap::View;
-use crate::state::{Caller, MAX_CALL_DEPTH, State};
+use crate::state::{Caller, State};
 use crate::value::{Value, tag};
 
 /// The operation at which a chain stopped, and the fuel register.
@@ -38,8 +38,8 @@ pub(super) struct Registers<'a> {
     fuel: i64,
     /// The result of the previous operation of the same tree.
     pub accumulator: Value,
-    /// Whether references are followed to an array. A first try expects none, and so needs few registers.
-    pub follows: bool,
+    /// A first try takes only the simplest case, and so needs few registers.
+    pub is_second_try: bool,
 }
 
 /// Where control goes after an operation.
@@ -52,8 +52,8 @@ pub(super) enum Then {
 
 /// The body of a handler. `None` is a bail, and must come before any effect.
 pub(super) trait Operation {
-    /// Whether it is worth a second try that follows references.
-    const FOLLOWS: bool;
+    /// Whether it has a second try before it bails.
+    const TRIES_AGAIN: bool;
 
     fn run(registers: &mut Registers<'_>) -> Option<Then>;
 }
@@ -64,6 +64,7 @@ pub(super) trait Operation {
 pub(super) fn enter(state: &mut State, index: usize, fuel: i64) -> (usize, i64) {
     let op = state.fast_code().ops[index..].as_ptr();
     let frame = state.stack.as_mut_ptr().wrapping_add(state.base);
+    state.stack_end = state.stack.as_ptr_range().end.addr() as u64;
     // SAFETY: this sets up invariants 1 and 2; `State` keeps room for the running frame.
     let Exit(stopped, fuel) = unsafe { ((*op).handler)(op, frame, state, fuel, 0.0) };
     ((stopped.addr() - state.fast_code().ops.as_ptr().addr()) / size_of::<Op>(), fuel)
@@ -74,7 +75,7 @@ pub(super) fn enter(state: &mut State, index: usize, fuel: i64) -> (usize, i64) 
 /// # Safety
 /// The arguments must meet the module's invariants.
 #[inline(never)]
-unsafe fn handler<O: Operation, const FOLLOWS: bool>(
+unsafe fn handler<O: Operation, const AGAIN: bool>(
     op: *const Op,
     frame: *mut Value,
     state: &mut State,
@@ -82,7 +83,7 @@ unsafe fn handler<O: Operation, const FOLLOWS: bool>(
     before: f64,
 ) -> Exit {
     let mut registers =
-        Registers { op, frame, state, fuel, accumulator: Value(before.to_bits()), follows: FOLLOWS };
+        Registers { op, frame, state, fuel, accumulator: Value(before.to_bits()), is_second_try: AGAIN };
     let then = O::run(&mut registers);
     let Registers { op, frame, state, fuel, accumulator, .. } = registers;
     // SAFETY: the methods below keep the invariants, and by 1 there is a next operation.
@@ -92,7 +93,7 @@ unsafe fn handler<O: Operation, const FOLLOWS: bool>(
             Some(Then::Moved) if fuel >= 0 => ((*op).handler)(op, frame, state, fuel, accumulator.number()),
             Some(Then::Moved) => leave(op, frame, state, fuel),
             None => {
-                if const { O::FOLLOWS && !FOLLOWS } {
+                if const { O::TRIES_AGAIN && !AGAIN } {
                     return handler::<O, true>(op, frame, state, fuel, before);
                 }
                 leave(op, frame, state, fuel)
@@ -238,43 +239,33 @@ impl Registers<'_> {
         self.jump()
     }
 
-    /// Whether a function has a fast form, and room for its frame.
+    /// The first operation of a function, if it has a fast form that `suits`, and room for its frame.
     #[inline(always)]
-    fn fits(&self, frame: *mut Value, door: Door) -> bool {
-        let (start, slots) = (self.state.stack.as_ptr().addr(), self.state.stack.len());
-        ((frame.addr() - start) / size_of::<Value>()) as u64 + u64::from(door.slots) <= slots as u64
+    fn open(&self, function: usize, frame: *mut Value, suits: impl FnOnce(u32) -> bool) -> Option<*const Op> {
+        let door = self.state.code.doors.get(function).filter(|door| suits(door.signature))?;
+        (frame.addr() as u64 + u64::from(door.bytes) <= self.state.stack_end).then_some(door.first)
     }
 
-    /// Goes on in another function, in the same frame. The operation's `d` is the fuel.
+    /// Goes on in another function, in the same frame. The operation's `b` is its signature, and `d` the fuel.
     #[inline(always)]
-    pub fn chain(&mut self, closure: Value, function: usize, door: Door) -> Option<Then> {
-        if !self.fits(self.frame, door) {
-            return None;
-        }
-        self.fuel -= i64::from(self.op().d);
-        (self.op, self.state.function) = (door.first, function as u32);
+    pub fn chain(&mut self, closure: Value, function: usize) -> Option<Then> {
+        let first = self.open(function, self.frame, |signature| signature == self.op().b)?;
         self.set_slot(0, closure);
+        self.fuel -= i64::from(self.op().d);
+        (self.op, self.state.function) = (first, function as u32);
         Some(Then::Moved)
     }
 
-    /// Makes the call in the operation's `b` (the callee's slot), `c` (pc) and `d` (fuel).
+    /// Calls a function whose closure is in the slot `b` of the operation. Its `c` is the pc, and `d` the fuel.
     #[inline(always)]
-    pub fn call(&mut self, closure: Value, function: usize, door: Door) -> Option<Then> {
-        let frame = self.frame.wrapping_add(self.op().b as usize);
-        if !self.fits(frame, door) || self.state.callers.len() >= MAX_CALL_DEPTH {
-            return None;
-        }
-        let (resume, Op { b: distance, c: pc, .. }) = (self.op.wrapping_add(1), *self.op());
-        self.state.callers.push(Caller {
-            function: self.state.function,
-            pc,
-            distance,
-            then: None,
-            resume,
-        })?;
-        self.fuel -= i64::from(self.op().d);
-        (self.op, self.frame, self.state.function) = (door.first, frame, function as u32);
-        self.set_slot(0, closure);
+    pub fn call(&mut self, function: usize, suits: impl FnOnce(u32) -> bool) -> Option<Then> {
+        let first = self.open(function, self.frame.wrapping_add(self.op().b as usize), suits)?;
+        let (op, resume) = (*self.op(), self.op.wrapping_add(1));
+        let caller = self.state.callers.push_stale()?;
+        let function = std::mem::replace(&mut self.state.function, function as u32);
+        *caller = Caller { distance: op.b, pc: op.c, function, then: None, resume };
+        self.fuel -= i64::from(op.d);
+        (self.op, self.frame) = (first, self.frame.wrapping_add(op.b as usize));
         Some(Then::Moved)
     }
 

@@ -14,7 +14,7 @@ use super::numbers::Arithmetic;
 use super::operations::check::WINDOW;
 use super::operations::code::*;
 use super::operations::place::{
-    ACCUMULATOR, ASSIGNED, CAPTURED, CELL, CONSTANT, FOLLOWED, GLOBAL, OFFSET, SLOT,
+    ACCUMULATOR, ASSIGNED, CAPTURED, CELL, CONSTANT, FETCHED, FOLLOWED, GLOBAL, GLOBAL_OFFSET, OFFSET, SLOT,
 };
 use super::operations::{AssignCell, AssignGlobal, Bind, BindAnew, Predicate, SetPredicacy, StoreRef};
 use super::registers::handler_of;
@@ -129,7 +129,7 @@ impl Lowering<'_> {
         let array = self.followed(base);
         emit!(self, self.scratch, AssignVector () (
             array: Any => [SLOT, FOLLOWED],
-            subscript: self.subscript() => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT],
+            subscript: self.subscript() => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT, GLOBAL_OFFSET],
             value: Plain => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT]
         ) (), [0; 4]);
     }
@@ -188,7 +188,7 @@ impl Lowering<'_> {
     }
 
     pub fn bind(&mut self, value: NodeId, cell: u32) {
-        emit!(self, self.scratch, Bind () (value: Any => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT]) (), [0, 0, 0, cell]);
+        emit!(self, self.scratch, Bind () (value: Any => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT, FETCHED]) (), [0, 0, 0, cell]);
     }
 
     pub fn bind_anew(&mut self, leaf: NodeId, cell: u32) {
@@ -255,7 +255,7 @@ impl Lowering<'_> {
     /// Emits a call of a leaf, whose arguments are in their slots.
     pub fn call(&mut self, callee: NodeId, wanted: u32, [slot, pc, cost]: [u32; 3]) {
         let (operand, constant) = match self.forest.get(callee) {
-            Node::Constant(value) if self.signature_of(value) == Some(wanted) => {
+            _ if let Some(value) = self.known_callee(callee, wanted) => {
                 (Operand { place: CONSTANT, field: 0 }, value.0)
             }
             Node::Slot(field) => (Operand::slot(field), wanted.into()),
@@ -269,9 +269,9 @@ impl Lowering<'_> {
 
     pub fn finish_call(&mut self, result: NodeId, blocks: u32, cost: u32) {
         if blocks == 0 {
-            emit!(self, self.scratch, Return () (result: Any => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT]) (), [0, 0, 0, cost]);
+            emit!(self, self.scratch, Return () (result: Any => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT, FETCHED]) (), [0, 0, 0, cost]);
         } else {
-            emit!(self, self.scratch, ReturnFromBlocks () (result: Any => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT]) (), [0, blocks, 0, cost]);
+            emit!(self, self.scratch, ReturnFromBlocks () (result: Any => [SLOT, GLOBAL, ACCUMULATOR, CONSTANT, FETCHED]) (), [0, blocks, 0, cost]);
         }
     }
 
@@ -284,11 +284,12 @@ impl Lowering<'_> {
         emit!(self, self.scratch, Switch () (entry: Real => [SLOT, ACCUMULATOR]) (), [0, length, 0, 0]);
     }
 
-    /// The signature of a constant that is a function of this module.
-    fn signature_of(&self, constant: Value) -> Option<u32> {
-        let index = self.linked.index_of(u32::try_from(constant.index(tag::FUNCTION)).ok()?)?;
+    /// The closure that a tree is, if that is a function of this module with the `wanted` signature.
+    pub fn known_callee(&self, callee: NodeId, wanted: u32) -> Option<Value> {
+        let Node::Constant(closure) = self.forest.get(callee) else { return None };
+        let index = self.linked.index_of(u32::try_from(closure.index(tag::FUNCTION)).ok()?)?;
         let function = &self.linked.verified.module().functions[index];
-        Some(signature(function.parameters, function.kind.into()))
+        (signature(function.parameters, function.kind.into()) == wanted).then_some(closure)
     }
 }
 

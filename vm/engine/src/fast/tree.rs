@@ -6,7 +6,7 @@
 
 use coreloom_bytecode::Instruction;
 
-use super::Origin;
+use super::{Origin, shortcut};
 use crate::state::SCRATCH_SLOTS;
 use crate::value::Value;
 
@@ -14,8 +14,8 @@ use crate::value::Value;
 pub(super) const MAX_OPERANDS: usize = 3;
 
 /// Each level of a tree, and the store above it, keeps at most three results
-/// aside. The limit also bounds the recursion of lowering.
-pub(super) const MAX_HEIGHT: u32 = SCRATCH_SLOTS as u32 / 3 - 2;
+/// aside, above the frame of a shortcut. The limit also bounds the recursion of lowering.
+pub(super) const MAX_HEIGHT: u32 = (SCRATCH_SLOTS as u32 - shortcut::MAX_DEPTH) / 3 - 2;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct NodeId(u32);

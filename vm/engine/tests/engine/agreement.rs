@@ -12,7 +12,7 @@ fn one_of(choices: &'static [&'static str]) -> BoxedStrategy<String> {
 }
 
 /// Slots 1 and 2 hold reals, 3 a vector, 4 a matrix, 5 a cell, 6 a closure and 7 a string.
-const SETUP: &str = "2; 3; 3; @vector 1; 3; @matrix 1; 1; new_cell; 2; closure 1 1; 'some_text'; 1; store_global g; load_local 3; store_global v; ref_binding v; store_global p; 3; @cube 1; store_global c";
+const SETUP: &str = "2; 3; 3; @vector 1; 3; @matrix 1; 1; new_cell; 2; closure 1 1; 'some_text'; 1; store_global g; load_local 3; store_global v; ref_binding v; store_global p; 3; @cube 1; store_global c; closure 6 0; store_global f";
 
 fn expression() -> impl Strategy<Value = String> {
     let leaf = prop_oneof![
@@ -54,6 +54,9 @@ fn expression() -> impl Strategy<Value = String> {
             "ref_global g; fetch 0 0; #; add",
             "ref_binding g; fetch 0 0; #; slide 1",
             "closure 3 0; #; call 1 0",
+            "closure 5 0; #; call 1 0",
+            "load_global f; #; 2; call 2 0",
+            "ref_global v; ref_global g; fetch 0 0; 1; subtract; fetch 1 0; #; add",
         ]);
         let binary = one_of(&[
             "#; add",
@@ -72,6 +75,8 @@ fn expression() -> impl Strategy<Value = String> {
             "#; drop 1",
             "load_local 4; #; load_element 2",
             "closure 2 0; #; call 2 0",
+            "closure 4 0; #; call 2 0",
+            "closure 6 0; #; call 2 0",
             "#; less; new_cell; slide 0; drop 1; 1",
         ]);
         prop_oneof![
@@ -136,7 +141,10 @@ fn program(statements: &[String]) -> String {
     text + &handlers
         + "function 1 1; load_local 1; load_captured 0; multiply; return
            function 2 0; enter_block; load_local 1; bind g; load_global g; load_local 2; subtract; return
-           function 1 0; load_local 1; 1; add; store_local 1; 3; closure 1 1; chain"
+           function 1 0; load_local 1; 1; add; store_local 1; 3; closure 1 1; chain
+           function 2 0; load_local 1; load_local 2; multiply; load_local 3; 2; less; jump_if small; load_local 3; 7; greater; jump_unless effect; load_local 1; add; slide 0; return; small:; negate; return; effect:; store_local 1; load_global g; return
+           function 1 0; load_local 1; 1; greater; jump_if deeper; 1; load_local 1; divide; jump done; deeper:; closure 5 0; load_local 1; 0.01; multiply; call 1 0; done:; return
+           function 2 0; enter_block; load_local 1; bind g; load_local 2; bind c; ref_global g; fetch 0 0; load_global c; less; jump_if plain; load_global c; 2; equal; jump_unless through; ref_global c; fetch 0 0; return; through:; ref_global g; load_ref; return; plain:; load_global g; 3; multiply; return"
 }
 
 proptest! {
