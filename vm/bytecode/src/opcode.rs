@@ -290,7 +290,8 @@ opcodes! {
 
     /// `v… -- closure` A function with the values it captures.
     Closure = 0x70, "closure" [Function, Count], pops b, pushes 1, Next;
-    /// `closure argument… -- result` Needs a function of this kind and number of parameters.
+    /// `closure argument… -- result` Needs a function of this kind and number of parameters,
+    /// or references that lead to one.
     Call = 0x71, "call" [Count, Kind], pops a.saturating_add(1), pushes 1, Next;
     /// `result --` Ends the call, and any dynamic blocks that it opened.
     Return = 0x72, "return" [], pops 1, pushes 0, Leave;

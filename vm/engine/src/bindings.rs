@@ -210,10 +210,11 @@ impl Bindings {
     }
 
     /// False if the reference is to no binding.
+    #[inline(always)]
     pub fn write(&mut self, words: &mut [u64], reference: Value, value: Value) -> bool {
         let Some((cell, binding)) = self.decode(reference) else { return false };
-        let name = &mut words[cell as usize..][..3];
-        match self.trail.get_mut((binding as usize).wrapping_sub(1)) {
+        let Some(name) = name_at(words, cell) else { return false };
+        match self.trail.live((binding as usize).wrapping_sub(1)) {
             _ if name[1] == binding.into() => name[0] = value.0,
             Some(saved) => saved.parked = value.0,
             None => name[2] = value.0,

@@ -10,7 +10,7 @@ const MAX_HOPS: usize = 8;
 
 impl State {
     /// What a reference refers to; `None` if this is none, or its binding has ended.
-    #[inline]
+    #[inline(always)]
     pub fn read(&self, reference: Value) -> Option<Value> {
         self.bindings.read(&self.heap.arena.words, reference).or_else(|| self.heap.load(reference))
     }
@@ -22,7 +22,7 @@ impl State {
     }
 
     /// The end of a chain of references, and the last reference in it (undefined if there is none).
-    #[inline]
+    #[inline(always)]
     pub fn follow(&self, mut value: Value) -> Option<(Value, Value)> {
         let mut reference = Value::UNDEFINED;
         for _ in 0..=MAX_HOPS {

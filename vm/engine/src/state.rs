@@ -74,6 +74,8 @@ pub(crate) struct State {
     pub position: u64,
     /// Bytes handled by slow instructions and the collector since the last pause.
     pub work: usize,
+    /// How often a name's reference has made the fast form bail, since a function was last lowered for one.
+    pub detours: usize,
     pub last_fault: Option<Rc<Fault>>,
     /// The standard output of each capture that is open, innermost last.
     pub captures: Vec<Vec<u8>>,
@@ -101,6 +103,7 @@ impl State {
             scopes: 0,
             position: 0,
             work: 0,
+            detours: 0,
             last_fault: None,
             captures: Vec::new(),
             sites: Rc::default(),

@@ -1,4 +1,4 @@
-//! The calls that the engine cannot make alone: through pointers, with too many
+//! The calls that the engine cannot make alone: through long chains of pointers, with too many
 //! or too few actuals, and of steps that no global holds yet.
 
 use coreloom_bytecode::Opcode;

@@ -72,13 +72,15 @@ impl State {
 
     /// Calls the closure in a slot, with the arguments above it.
     pub(super) fn call(&mut self, slot: usize, arguments: u32, kind: u32) -> Result<(), Event> {
-        let number = self.heap.function_of(self.stack[slot]);
+        let (closure, _) = self.follow(self.stack[slot]).ok_or(UNDEFINED_CASE)?;
+        let number = self.heap.function_of(closure);
         let callee = self.code.get(number).ok_or(UNDEFINED_CASE)?;
         require(callee.function().parameters == arguments && u32::from(callee.function().kind) == kind)?;
         if self.callers.len() >= MAX_CALL_DEPTH && self.floor == 0 {
             return Err(NoRoom::Overflow.into());
         }
         self.make_room_for_call(slot, callee.verified().max_depth)?;
+        self.stack[slot] = closure;
         self.enter(number as u32, slot, None);
         Ok(())
     }

@@ -110,15 +110,16 @@ operation! {
 operation! {
     /// Calls `a`. A constant callee was found to fit when lowering; any other
     /// must have the signature in `constant`.
-    Call<A> |registers| {
-        let closure = registers.read::<A>(registers.op().a)?;
-        // A bail does not mind this: the slot holds the same already, or is above the top of the stack.
-        registers.set_slot(registers.op().b, closure);
+    Call<A> [tries again: true] |registers| {
+        let mut closure = registers.read::<A>(registers.op().a)?;
         if A == place::CONSTANT {
-            return registers.call(closure.0 as u32 as usize, |_| true);
+            return registers.call(closure, closure.0 as u32 as usize, |_| true);
+        }
+        if registers.is_second_try {
+            closure = registers.state.follow(closure)?.0;
         }
         let wanted = registers.op().constant as u32;
-        registers.call(registers.function_of(closure)?, |signature| signature == wanted)
+        registers.call(closure, registers.function_of(closure)?, |signature| signature == wanted)
     }
 }
 

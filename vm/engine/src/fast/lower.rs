@@ -69,12 +69,13 @@ pub(super) struct Lowering<'a> {
     copied: Vec<u32>,
     /// How many more instructions those may have, so that the code grows in proportion to the bytecode.
     room_to_copy: usize,
+    pub followed: Vec<u32>,
     /// That of the function being lowered.
     signature: u32,
 }
 
 /// Lowers the running function.
-pub(super) fn lower(state: &State) -> FastCode {
+pub(super) fn lower(state: &State, followed: Vec<u32>) -> FastCode {
     let loaded = state.running();
     let code = loaded.verified();
     let start = Origin { pc: 0, lag: 0 };
@@ -98,6 +99,7 @@ pub(super) fn lower(state: &State) -> FastCode {
         tables: loaded.function().tables.iter().map(|table| Some(&table[..])).collect(),
         stops: stops(loaded, &state.sites),
         copied: Vec::new(),
+        followed,
         room_to_copy: code.instructions.len() + 2 * MAX_LENGTH as usize,
         signature: signature(loaded.function().parameters, loaded.function().kind.into()),
     };
@@ -183,6 +185,7 @@ impl Lowering<'_> {
             entries: self.entries.into(),
             stops: self.stops,
             copied: self.copied,
+            followed: self.followed,
         }
     }
 

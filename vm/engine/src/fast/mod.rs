@@ -26,6 +26,7 @@ mod elements;
 mod lower;
 mod numbers;
 mod operations;
+mod pointers;
 mod registers;
 mod select;
 mod shortcut;
@@ -79,6 +80,8 @@ pub(crate) struct FastCode {
     stops: Vec<u32>,
     /// The functions whose shortcuts it holds. They had no breakpoints.
     copied: Vec<u32>,
+    /// The cells of the names that it expects to hold references, in order.
+    followed: Vec<u32>,
 }
 
 impl FastCode {
@@ -140,7 +143,10 @@ impl State {
             let origin = self.fast_code().origins[stopped];
             self.pc = origin.pc;
             self.position += (allowed - (fuel + RESERVE - i64::from(origin.lag))) as u64;
-            if fuel >= 0 || self.allowance(end) <= RESERVE || self.is_work_done() {
+            if fuel >= 0 {
+                return self.learn_from_bail();
+            }
+            if self.allowance(end) <= RESERVE || self.is_work_done() {
                 return;
             }
             op = stopped;
@@ -151,15 +157,15 @@ impl State {
     #[inline]
     pub fn fast_code(&mut self) -> &FastCode {
         if self.running().fast.is_none() {
-            self.lower_running();
+            self.lower_running(Vec::new());
         }
         self.running().fast.as_deref().expect("it was just lowered")
     }
 
     #[cold]
-    fn lower_running(&mut self) {
+    fn lower_running(&mut self, followed: Vec<u32>) {
         let loaded = self.running();
-        let fast = std::rc::Rc::new(lower::lower(self));
+        let fast = std::rc::Rc::new(lower::lower(self, followed));
         let door = Door {
             first: fast.ops.as_ptr(),
             signature: signature(loaded.function().parameters, loaded.function().kind.into()),

@@ -14,6 +14,7 @@ use crate::arithmetic::{self, Window, natural};
 use crate::bindings::Bindings;
 use crate::exact::part_of_text;
 use crate::heap::Heap;
+use crate::state::State;
 use crate::value::{Value, tag};
 
 /// Where an operand or result is. These are numbers because const generics cannot be enums.
@@ -134,6 +135,17 @@ impl Registers<'_> {
         Some(value)
     }
 
+    /// Stores in the cell or element that a reference names.
+    #[inline(always)]
+    fn store(&mut self, reference: Value, value: Value) -> Option<Then> {
+        if let Some(word) = self.state.heap.arena.words.get_mut(reference.index(tag::CELL)) {
+            *word = value.0;
+            return Some(Then::Next);
+        }
+        let (array, offset) = self.state.heap.element_reference(reference)?;
+        self.set_element(array, value, |view| view.element_at(offset, true))
+    }
+
     /// The heap, unless it is time for the exact form to collect.
     #[inline(always)]
     pub fn allocator(&mut self) -> Option<&mut Heap> {
@@ -189,12 +201,12 @@ pub(super) fn compare<const CODE: u8>(left: Value, right: Value) -> Option<bool>
 
 /// Defines an [`Operation`] with const parameters.
 macro_rules! operation {
-    ($(#[$doc:meta])* $name:ident $(<$($parameter:ident),+>)? |$registers:pat_param| $body:block) => {
+    ($(#[$doc:meta])* $name:ident $(<$($parameter:ident),+>)? $([tries again: $again:literal])? |$registers:pat_param| $body:block) => {
         $(#[$doc])*
         pub(super) struct $name $(<$(const $parameter: u8),+>)?;
 
         impl $(<$(const $parameter: u8),+>)? Operation for $name $(<$($parameter),+>)? {
-            const TRIES_AGAIN: bool = false $($(|| $parameter == super::operations::place::FOLLOWED)+)?;
+            const TRIES_AGAIN: bool = false $(|| $again)? $($(|| $parameter == super::operations::place::FOLLOWED)+)?;
 
             #[inline(always)]
             fn run($registers: &mut Registers<'_>) -> Option<Then> $body
@@ -303,12 +315,18 @@ operation! {
 }
 
 operation! {
-    /// Assigns `b` to the cell that `a` refers to.
-    AssignCell<A, B> |registers| {
+    /// Assigns `b` to the cell that `a` refers to or, on a second try, to where references lead from there.
+    AssignCell<A, B> [tries again: true] |registers| {
         let value = registers.read::<B>(registers.op().b).filter(|value| value.is_plain())?;
-        let cell = registers.read::<A>(registers.op().a)?.index(tag::CELL);
-        *registers.state.heap.arena.words.get_mut(cell).filter(|old| Value(**old).is_replaceable())? = value.0;
-        Some(Then::Next)
+        let target = registers.read::<A>(registers.op().a)?;
+        if !registers.is_second_try {
+            let word = registers.state.heap.arena.words.get_mut(target.index(tag::CELL));
+            *word.filter(|old| Value(**old).is_replaceable())? = value.0;
+            return Some(Then::Next);
+        }
+        let (_, reference) = registers.state.follow(target).filter(|(old, _)| old.is_replaceable())?;
+        let State { heap, bindings, .. } = registers.state;
+        if bindings.write(&mut heap.arena.words, reference, value) { Some(Then::Next) } else { registers.store(reference, value) }
     }
 }
 
@@ -331,12 +349,7 @@ operation! {
     StoreRef<A, B> |registers| {
         let op = registers.op();
         let (value, reference) = (registers.read::<A>(op.a)?, registers.read::<B>(op.b)?);
-        if let Some(word) = registers.state.heap.arena.words.get_mut(reference.index(tag::CELL)) {
-            *word = value.0;
-            return Some(Then::Next);
-        }
-        let (array, offset) = registers.state.heap.element_reference(reference)?;
-        registers.set_element(array, value, |view| view.element_at(offset, true))
+        registers.store(reference, value)
     }
 }
 
@@ -358,14 +371,9 @@ operation! {
     }
 }
 
-/// Its first try is for a block that has bound nothing, as a loop's seldom has.
-pub(super) struct LeaveBlock;
-
-impl Operation for LeaveBlock {
-    const TRIES_AGAIN: bool = true;
-
-    #[inline(always)]
-    fn run(Registers { state, is_second_try, .. }: &mut Registers<'_>) -> Option<Then> {
+operation! {
+    /// Its first try is for a block that has bound nothing, as a loop's seldom has.
+    LeaveBlock [tries again: true] |Registers { state, is_second_try, .. }| {
         match is_second_try {
             false => state.bindings.leave_empty()?,
             true => state.bindings.leave_unsealed(&mut state.heap.arena.words, 1)?,

@@ -7,7 +7,7 @@
 //!    Lowering ends that code with an operation that does not go on, and gives
 //!    jumps only targets within it. Code is freed only by the collector, which
 //!    does not run during a chain and keeps the code of every active call,
-//!    and by a change of breakpoints, which clears the callers' `resume` pointers.
+//!    and by lowering it again, which clears the callers' `resume` pointers.
 //! 2. `frame` points into `state.stack`, with the function's deepest frame and
 //!    its scratch slots above it. Calls check that; the stack is never resized
 //!    during a chain. Lowering names no other slots, as the verifier bounds them.
@@ -256,9 +256,9 @@ impl Registers<'_> {
         Some(Then::Moved)
     }
 
-    /// Calls a function whose closure is in the slot `b` of the operation. Its `c` is the pc, and `d` the fuel.
+    /// Makes the call in the operation's `b` (the callee's slot), `c` (pc) and `d` (fuel).
     #[inline(always)]
-    pub fn call(&mut self, function: usize, suits: impl FnOnce(u32) -> bool) -> Option<Then> {
+    pub fn call(&mut self, closure: Value, function: usize, suits: impl FnOnce(u32) -> bool) -> Option<Then> {
         let first = self.open(function, self.frame.wrapping_add(self.op().b as usize), suits)?;
         let (op, resume) = (*self.op(), self.op.wrapping_add(1));
         let caller = self.state.callers.push_stale()?;
@@ -266,6 +266,7 @@ impl Registers<'_> {
         *caller = Caller { distance: op.b, pc: op.c, function, then: None, resume };
         self.fuel -= i64::from(op.d);
         (self.op, self.frame) = (first, self.frame.wrapping_add(op.b as usize));
+        self.set_slot(0, closure);
         Some(Then::Moved)
     }
 

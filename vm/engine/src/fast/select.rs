@@ -64,7 +64,9 @@ impl Lowering<'_> {
         if instruction.opcode != Opcode::Fetch {
             return self.forest.add(Node::Apply(instruction, [base, second, third]));
         }
-        let found = if instruction.a == 0 {
+        let found = if instruction.a == 0 && self.named(base).is_some_and(|cell| self.is_followed(cell)) {
+            self.followed(base)
+        } else if instruction.a == 0 {
             self.named(base).map_or(base, |cell| self.forest.add(Node::Global(cell)))
         } else {
             let array = self.followed(base);
@@ -89,14 +91,19 @@ impl Lowering<'_> {
         reference.index(tag::CELL).try_into().ok()
     }
 
+    /// Whether a name is expected to hold a reference.
+    pub fn is_followed(&self, cell: u32) -> bool {
+        self.followed.binary_search(&cell).is_ok()
+    }
+
     fn followed(&mut self, base: NodeId) -> NodeId {
         let start = self.named(base).map_or(base, |cell| self.forest.add(Node::Global(cell)));
         self.forest.add(Node::Follow(start))
     }
 
     pub fn assign(&mut self, [target, value]: [NodeId; 2]) {
-        let Some(cell) = self.named(target) else {
-            return emit!(self, self.scratch, AssignCell () (target: Any => [SLOT], value: Any => [SLOT, ACCUMULATOR, CONSTANT]) (), [0; 4]);
+        let Some(cell) = self.named(target).filter(|&cell| !self.is_followed(cell)) else {
+            return emit!(self, self.scratch, AssignCell () (target: Any => [SLOT, CONSTANT], value: Any => [SLOT, ACCUMULATOR, CONSTANT]) (), [0; 4]);
         };
         // A number that is computed from a variable can replace it with no further test.
         if self.is_computed_from(value, cell) {

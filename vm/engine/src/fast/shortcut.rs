@@ -89,14 +89,17 @@ impl Search<'_> {
                     _ => code.push(load(self.base + a)),
                 },
                 Opcode::LoadGlobal => code.push(bound().map_or(instruction, load)),
+                // These follow references, which might lead to one of the names.
+                Opcode::LoadRef if !names.is_empty() => return None,
+                Opcode::Fetch if !names.is_empty() && a > 0 => return None,
+                Opcode::RefGlobal if !names.is_empty() && self.lowering.is_followed(globals[a as usize]) => {
+                    return None;
+                }
                 // A `fetch` in the fast form bails on a reference, so it may as well be given the value.
                 Opcode::RefGlobal if let Some(slot) = bound() => {
                     next.filter(|next| next.opcode == Opcode::Fetch && next.a == 0)?;
                     code.push(load(slot));
                 }
-                // These follow references, which might lead to one of the names.
-                Opcode::LoadRef if !names.is_empty() => return None,
-                Opcode::Fetch if !names.is_empty() && a > 0 => return None,
                 _ if self.has_no_effect(instruction) => code.push(instruction),
                 _ => return None,
             }

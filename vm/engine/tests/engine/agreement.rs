@@ -12,7 +12,7 @@ fn one_of(choices: &'static [&'static str]) -> BoxedStrategy<String> {
 }
 
 /// Slots 1 and 2 hold reals, 3 a vector, 4 a matrix, 5 a cell, 6 a closure and 7 a string.
-const SETUP: &str = "2; 3; 3; @vector 1; 3; @matrix 1; 1; new_cell; 2; closure 1 1; 'some_text'; 1; store_global g; load_local 3; store_global v; ref_binding v; store_global p; 3; @cube 1; store_global c; closure 6 0; store_global f";
+const SETUP: &str = "2; 3; 3; @vector 1; 3; @matrix 1; 1; new_cell; 2; closure 1 1; 'some_text'; 1; store_global g; load_local 3; store_global v; ref_binding v; store_global p; 3; @cube 1; store_global c; closure 6 0; store_global f; ref_binding g; store_global q";
 
 fn expression() -> impl Strategy<Value = String> {
     let leaf = prop_oneof![
@@ -55,6 +55,8 @@ fn expression() -> impl Strategy<Value = String> {
             "ref_binding g; fetch 0 0; #; slide 1",
             "closure 3 0; #; call 1 0",
             "closure 5 0; #; call 1 0",
+            "ref_binding f; #; 2; call 2 0",
+            "ref_global q; fetch 0 0; #; subtract",
             "load_global f; #; 2; call 2 0",
             "ref_global v; ref_global g; fetch 0 0; 1; subtract; fetch 1 0; #; add",
         ]);
@@ -95,6 +97,9 @@ fn statement() -> impl Strategy<Value = String> {
         "ref_global p; A; B; assign 1",
         "load_local 4; A; 1; B; assign 2",
         "load_local 5; A; assign 0",
+        "ref_global q; A; assign 0",
+        "load_local 3; A; ref_element 1; store_global q",
+        "A; truth; jump_if L; 2; store_global q; L:",
         "ref_binding g; load_local 3; 1; store_element 1",
         "A; truth; jump_if L; B; defined; store_global g; L:",
         "enter_block; load_local 1; bind v; ref_global p; 1; A; assign 1; leave_block",
