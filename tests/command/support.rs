@@ -5,6 +5,7 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::{Arc, Once};
 use std::thread;
 use std::time::Duration;
 
@@ -27,11 +28,20 @@ pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
+/// A child would inherit an ignored signal, as when the tests run under `nohup`, but not a caught one.
+fn stop_ignoring_signals() {
+    for signal in [Signal::HUP, Signal::INT, Signal::QUIT, Signal::TERM] {
+        signal_hook::flag::register_conditional_default(signal.as_raw(), Arc::new(true.into())).unwrap();
+    }
+}
+
 /// A temporary working folder, which is also the home folder.
 pub struct Folder(TempDir);
 
 impl Folder {
     pub fn new() -> Self {
+        static SIGNALS: Once = Once::new();
+        SIGNALS.call_once(stop_ignoring_signals);
         Self(tempfile::tempdir().unwrap())
     }
 
