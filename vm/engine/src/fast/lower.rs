@@ -1,7 +1,7 @@
 //! From stack instructions to operations: the walk over a function.
 //!
-//! It keeps the stack of trees, settles it before each effect and join, and
-//! resolves jumps and their fuel. `select` and `compute` choose the operations.
+//! It settles the stack of trees before each effect and join, and counts the fuel.
+//! `select` and `compute` choose the operations, and `output` collects them.
 
 use std::collections::HashSet;
 
@@ -9,10 +9,11 @@ use coreloom_bytecode::{Flow, Instruction, Opcode, Shape};
 
 use super::compute::Operand;
 use super::control::{Bail, CountNext, CountStart, Jump};
-use super::operations::{Closure, Constants, EnterAndBind, EnterBlock, LeaveBlock, Move, MovePair, place};
-use super::registers::{Handler, handler_of};
-use super::shortcut::{MAX_LENGTH, Path};
-use super::tree::{Forest, MAX_HEIGHT, MAX_OPERANDS, Node, NodeId, Tree};
+use super::operations::{Closure, EnterAndBind, EnterBlock, LeaveBlock, place};
+use super::output::Open;
+use super::registers::handler_of;
+use super::shortcut::MAX_LENGTH;
+use super::tree::{Forest, Node, NodeId, Tree};
 use super::{FastCode, MAX_LAG, NO_ENTRY, Op, Origin, signature};
 use crate::code::{Linked, Loaded};
 use crate::debug::stops;
@@ -22,32 +23,18 @@ use crate::value::{Value, tag};
 /// A jump's distance in bytes must fit 32 bits; a longer function runs exact.
 const MAX_INSTRUCTIONS: usize = 1 << 24;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Open {
-    /// A move between slots.
-    Move,
-    /// The move of a constant to this slot.
-    Constant(u32),
-    /// The opening of a dynamic block.
-    Block,
-    /// One of the bindings with which a block opens.
-    Binding,
-    /// The addition of a slot to this place.
-    Increment(Operand),
-}
-
 pub(super) struct Lowering<'a> {
-    state: &'a State,
+    pub state: &'a State,
     pub linked: &'a Linked,
     pub forest: Forest,
-    ops: Vec<Op>,
-    origins: Vec<Origin>,
-    entries: Vec<u32>,
+    pub ops: Vec<Op>,
+    pub origins: Vec<Origin>,
+    pub entries: Vec<u32>,
     /// The first scratch slot.
     pub scratch: u32,
     /// How many slots hold their values.
     pub settled: u32,
-    trees: Vec<Tree>,
+    pub trees: Vec<Tree>,
     /// The instruction being lowered.
     pub here: Origin,
     /// Where the operations now being made bail to.
@@ -57,18 +44,19 @@ pub(super) struct Lowering<'a> {
     /// The names that have been bound since [`Open::Block`].
     bound: HashSet<u32>,
     /// The latest origin for which anything was made.
-    begun: Option<Origin>,
+    pub begun: Option<Origin>,
     /// For each instruction that is a target, its operation and lag.
-    landings: Vec<(u32, u32)>,
+    pub landings: Vec<(u32, u32)>,
     /// Operations whose `c` is still a target and whose `d` is still their own cost.
-    jumps: Vec<usize>,
+    pub jumps: Vec<usize>,
     /// The tables that no switch has yet taken.
     tables: Vec<Option<&'a [u32]>>,
-    stops: Vec<u32>,
+    pub stops: Vec<u32>,
     /// The functions whose shortcuts have been copied here.
-    copied: Vec<u32>,
+    pub copied: Vec<u32>,
     /// How many more instructions those may have, so that the code grows in proportion to the bytecode.
-    room_to_copy: usize,
+    pub room_to_copy: usize,
+    /// As in [`FastCode`].
     pub followed: Vec<u32>,
     /// That of the function being lowered.
     signature: u32,
@@ -108,17 +96,10 @@ pub(super) fn lower(state: &State, followed: Vec<u32>) -> FastCode {
     {
         lowering.emit(handler_of::<Bail>(), [0; 4], 0);
     } else {
-        if lowering.stops.is_empty() {
-            lowering.before_start(loaded);
-        }
+        lowering.before_start(loaded);
         lowering.walk(&code.instructions, &code.shapes, &targets(loaded));
     }
     lowering.finish()
-}
-
-/// In bytes, between two operations.
-fn distance(from: usize, to: usize) -> u32 {
-    to.wrapping_sub(from).wrapping_mul(size_of::<Op>()) as u32
 }
 
 /// Which instructions can be reached other than from the one before.
@@ -169,23 +150,6 @@ impl Lowering<'_> {
                 self.lower_straight(instruction) || self.lower_control(instruction, shape)
             };
             self.here.lag += 1;
-        }
-    }
-
-    fn finish(mut self) -> FastCode {
-        for &index in &self.jumps {
-            let op = &mut self.ops[index];
-            let (target, lag) = self.landings[op.c as usize];
-            op.c = distance(index, target as usize);
-            op.d = op.d.wrapping_sub(lag);
-        }
-        FastCode {
-            ops: self.ops.into(),
-            origins: self.origins.into(),
-            entries: self.entries.into(),
-            stops: self.stops,
-            copied: self.copied,
-            followed: self.followed,
         }
     }
 
@@ -348,23 +312,6 @@ impl Lowering<'_> {
         opcode.flow() == Flow::Branch
     }
 
-    pub fn last_operation(&self) -> usize {
-        self.ops.len() - 1
-    }
-
-    /// Sends the jump that was just emitted to an instruction, after `cost` uncounted ones.
-    pub fn aim(&mut self, target: u32, cost: u32) {
-        let index = self.last_operation();
-        (self.ops[index].c, self.ops[index].d) = (target, cost);
-        self.jumps.push(index);
-    }
-
-    /// Sends a jump to the operation that is emitted next, at no cost.
-    pub fn land(&mut self, jump: usize) {
-        self.ops[jump].c = distance(jump, self.ops.len());
-        self.open = None;
-    }
-
     /// The bindings with which a block opens need not ask whether it has bound their names. The fast form
     /// cannot take over among them, since between instructions a library might bind anything.
     fn lower_bind(&mut self, value: NodeId, cell: u32) {
@@ -406,9 +353,7 @@ impl Lowering<'_> {
                 for (position, argument) in (slot..).zip(std::mem::take(&mut self.trees)).skip(1) {
                     self.store(argument.node, Operand::slot(position));
                 }
-                if let Some(path) = self.shortcut_to_copy(callee.node, signature, slot) {
-                    self.before_call(&path, slot, depth);
-                }
+                self.before_call(callee.node, signature, slot, depth);
                 callee.node
             }
             None => {
@@ -417,132 +362,5 @@ impl Lowering<'_> {
             }
         };
         self.call(callee, signature, [slot, self.here.pc, cost]);
-    }
-
-    fn shortcut_to_copy(&mut self, callee: NodeId, signature: u32, slot: u32) -> Option<Path> {
-        let number = self.known_callee(callee, signature)?.payload() as u32;
-        let function = self.state.code.running(number);
-        let path = self.shortcut(function, slot).filter(|_| stops(function, &self.state.sites).is_empty())?;
-        self.room_to_copy = self.room_to_copy.checked_sub(path.size())?;
-        self.copied.push(number);
-        Some(path)
-    }
-
-    fn push(&mut self, node: Node) {
-        let node = self.forest.add(node);
-        self.trees.push(Tree { node, origin: self.here, height: 0 });
-    }
-
-    fn pop(&mut self) -> Tree {
-        self.trees.pop().unwrap_or_else(|| {
-            self.settled -= 1;
-            Tree { node: self.forest.add(Node::Slot(self.settled)), origin: self.here, height: 0 }
-        })
-    }
-
-    /// Pops operands into `nodes`, and gives them as one tree's origin and height.
-    fn pop_into(&mut self, nodes: &mut [NodeId]) -> (Origin, u32) {
-        let (mut origin, mut height) = (self.here, 0);
-        for node in nodes.iter_mut().rev() {
-            let tree = self.pop();
-            origin = if tree.origin.pc < origin.pc { tree.origin } else { origin };
-            (*node, height) = (tree.node, height.max(tree.height));
-        }
-        (origin, height)
-    }
-
-    fn apply(&mut self, instruction: Instruction) {
-        let count = instruction.pops();
-        if self.trees.iter().rev().take(count).any(|tree| tree.height >= MAX_HEIGHT) {
-            self.settle();
-        }
-        let mut operands = [NodeId::default(); MAX_OPERANDS];
-        let (origin, height) = self.pop_into(&mut operands[..count]);
-        let node = self.combine(instruction, operands);
-        self.trees.push(Tree { node, origin, height: height + 1 });
-    }
-
-    /// The top tree takes a lower slot. It may still read the slots between,
-    /// which is safe because it is computed before anything is put in them.
-    fn slide(&mut self, count: u32) {
-        let top = self.pop();
-        self.settle();
-        self.settled -= count;
-        self.trees.push(top);
-    }
-
-    /// Pops the operands of an effect, settles all below, and begins the effect.
-    pub fn take<const COUNT: usize>(&mut self) -> [NodeId; COUNT] {
-        let mut operands = [NodeId::default(); COUNT];
-        let (origin, _) = self.pop_into(&mut operands);
-        self.settle();
-        self.begin(origin);
-        operands
-    }
-
-    /// Computes every tree into its slot, and begins the present instruction.
-    fn settle(&mut self) {
-        self.settle_below(u32::MAX);
-        self.begin(self.here);
-    }
-
-    fn settle_below(&mut self, depth: u32) {
-        let count = self.trees.len().min(depth.saturating_sub(self.settled) as usize);
-        for index in 0..count {
-            let tree = self.trees[index];
-            self.begin(tree.origin);
-            self.store(tree.node, Operand::slot(self.settled));
-            self.settled += 1;
-        }
-        self.trees.drain(..count);
-    }
-
-    fn begin(&mut self, origin: Origin) {
-        self.origin = origin;
-    }
-
-    /// Adds a move between slots, as part of the one before if that is one too.
-    pub fn emit_move(&mut self, from: u32, to: u32) {
-        if self.open == Some(Open::Move) {
-            return self.merge(handler_of::<MovePair>(), |last| [last.a, last.d, from, to]);
-        }
-        self.emit(handler_of::<Move<{ place::SLOT }, { place::SLOT }>>(), [from, 0, 0, to], 0);
-        self.open = Some(Open::Move);
-    }
-
-    /// Adds the move of a constant to a slot, as part of the one before if that is to the slot below.
-    pub fn emit_constant(&mut self, value: Value, to: u32) {
-        if self.open == Some(Open::Constant(to.wrapping_sub(1))) {
-            let [a, b] = bytemuck::cast(value.0);
-            return self.merge(handler_of::<Constants>(), |last| [a, b, 0, last.d]);
-        }
-        self.emit(handler_of::<Move<{ place::CONSTANT }, { place::SLOT }>>(), [0, 0, 0, to], value.0);
-        self.open = Some(Open::Constant(to));
-    }
-
-    /// Makes the last operation do the present one too, which must be one that cannot then bail.
-    fn merge(&mut self, handler: Handler, fields: impl FnOnce(&Op) -> [u32; 4]) {
-        if let Some(last) = self.ops.last_mut() {
-            let [a, b, c, d] = fields(last);
-            *last = Op { handler, a, b, c, d, ..*last };
-        }
-        (self.open, self.begun) = (None, Some(self.origin));
-    }
-
-    /// Gives the last operation a handler that also does the next, which stays to be entered and bailed at.
-    pub fn replace_handler(&mut self, handler: Handler) {
-        if let Some(last) = self.ops.last_mut() {
-            last.handler = handler;
-        }
-    }
-
-    /// Adds an operation. The first of each origin is where the fast form can take over.
-    pub fn emit(&mut self, handler: Handler, [a, b, c, d]: [u32; 4], constant: u64) {
-        if self.begun.replace(self.origin) != Some(self.origin) {
-            self.entries[self.origin.pc as usize] = self.ops.len() as u32;
-        }
-        self.ops.push(Op { handler, constant, a, b, c, d });
-        self.origins.push(self.origin);
-        self.open = None;
     }
 }

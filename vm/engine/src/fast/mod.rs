@@ -26,6 +26,7 @@ mod elements;
 mod lower;
 mod numbers;
 mod operations;
+mod output;
 mod pointers;
 mod registers;
 mod select;

@@ -9,7 +9,7 @@ use super::control::{
     ReturnFromBlocks, ReturnWith, Switch,
 };
 use super::elements::{AssignMatrix, AssignVector, Element, StoreMatrix, StoreVector};
-use super::lower::{Lowering, Open};
+use super::lower::Lowering;
 use super::numbers::Arithmetic;
 use super::operations::check::WINDOW;
 use super::operations::code::*;
@@ -17,6 +17,7 @@ use super::operations::place::{
     ACCUMULATOR, ASSIGNED, CAPTURED, CELL, CONSTANT, FETCHED, FOLLOWED, GLOBAL, GLOBAL_OFFSET, OFFSET, SLOT,
 };
 use super::operations::{AssignCell, AssignGlobal, Bind, BindAnew, Predicate, SetPredicacy, StoreRef};
+use super::output::Open;
 use super::registers::handler_of;
 use super::signature;
 use super::tree::{Node, NodeId};

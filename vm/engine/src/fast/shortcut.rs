@@ -14,7 +14,9 @@ use super::compute::Operand;
 use super::control::Jump;
 use super::lower::Lowering;
 use super::registers::handler_of;
+use super::tree::NodeId;
 use crate::code::Loaded;
+use crate::debug::stops;
 
 /// The most instructions that are looked at, on all paths together.
 pub(super) const MAX_LENGTH: u32 = 64;
@@ -23,7 +25,7 @@ pub(super) const MAX_LENGTH: u32 = 64;
 pub(super) const MAX_DEPTH: u32 = 12;
 
 /// Straight code, and what ends it.
-pub(super) struct Path {
+struct Path {
     code: Vec<Instruction>,
     ending: Ending,
 }
@@ -37,7 +39,7 @@ enum Ending {
 
 impl Path {
     /// How many instructions it has, with those of its branches.
-    pub fn size(&self) -> usize {
+    fn size(&self) -> usize {
         let Ending::Fork { taken, passed, .. } = &self.ending else { return self.code.len() + 1 };
         self.code.len() + 1 + passed.size() + taken.as_ref().map_or(0, |taken| taken.size())
     }
@@ -115,7 +117,7 @@ impl Search<'_> {
 
 /// What a shortcut stands in front of.
 #[derive(Clone, Copy)]
-enum Site {
+enum Front {
     /// The function's own code.
     Start,
     /// The call at `pc`, whose result goes to `slot`, and which `cost` instructions have been run to make.
@@ -124,7 +126,7 @@ enum Site {
 
 impl Lowering<'_> {
     /// The shortcut of a function of this module, for a frame that would start at `base`.
-    pub fn shortcut(&self, function: &Loaded, base: u32) -> Option<Path> {
+    fn shortcut(&self, function: &Loaded, base: u32) -> Option<Path> {
         let mut search = Search { lowering: self, function, base, budget: MAX_LENGTH };
         (function.verified().max_depth <= MAX_DEPTH).then(|| search.path(0, 0, Vec::new()))?
     }
@@ -132,34 +134,47 @@ impl Lowering<'_> {
     /// Emits the shortcut of the function being lowered, if that saves it a dynamic block.
     pub fn before_start(&mut self, function: &Loaded) {
         if function.at(0).0.opcode == Opcode::EnterBlock
+            && self.stops.is_empty()
             && let Some(path) = self.shortcut(function, 0)
         {
-            self.emit_shortcut(&path, function.at(0).1.depth, Site::Start);
+            self.emit_shortcut(&path, function.at(0).1.depth, Front::Start);
         }
     }
 
-    /// Emits a shortcut for the call being lowered, whose arguments are in the slots between `slot` and `depth`.
-    pub fn before_call(&mut self, path: &Path, slot: u32, depth: u32) {
-        self.emit_shortcut(path, depth, Site::Call { slot, pc: self.here.pc, cost: self.here.lag + 1 });
+    /// Emits the shortcut of the call being lowered, if its callee is known. The arguments lie above `slot`.
+    pub fn before_call(&mut self, callee: NodeId, signature: u32, slot: u32, depth: u32) {
+        let Some(number) = self.known_callee(callee, signature).map(|closure| closure.payload() as u32)
+        else {
+            return;
+        };
+        let function = self.state.code.running(number);
+        if let Some(path) = self.shortcut(function, slot)
+            && path.size() <= self.room_to_copy
+            && stops(function, &self.state.sites).is_empty()
+        {
+            self.room_to_copy -= path.size();
+            self.copied.push(number);
+            self.emit_shortcut(&path, depth, Front::Call { slot, pc: self.here.pc, cost: self.here.lag + 1 });
+        }
     }
 
-    fn emit_shortcut(&mut self, path: &Path, depth: u32, site: Site) {
+    fn emit_shortcut(&mut self, path: &Path, depth: u32, front: Front) {
         let before = (self.here, self.settled, self.scratch);
         (self.here, self.settled, self.scratch) = (self.origin, depth, self.scratch + MAX_DEPTH);
         let mut given_up = Vec::new();
-        self.emit_path(path, site, &mut given_up);
+        self.emit_path(path, front, &mut given_up);
         given_up.into_iter().for_each(|jump| self.land(jump));
         (self.here, self.settled, self.scratch) = before;
     }
 
-    fn emit_path(&mut self, path: &Path, site: Site, given_up: &mut Vec<usize>) {
+    fn emit_path(&mut self, path: &Path, front: Front, given_up: &mut Vec<usize>) {
         for &instruction in &path.code {
             self.lower_straight(instruction);
         }
         let [top] = self.take();
-        match (&path.ending, site) {
-            (&Ending::Return(count), Site::Start) => self.finish_call(top, 0, count),
-            (&Ending::Return(count), Site::Call { slot, pc, cost }) => {
+        match (&path.ending, front) {
+            (&Ending::Return(count), Front::Start) => self.finish_call(top, 0, count),
+            (&Ending::Return(count), Front::Call { slot, pc, cost }) => {
                 self.store(top, Operand::slot(slot));
                 self.emit(handler_of::<Jump>(), [0; 4], 0);
                 self.aim(pc + 1, cost + count);
@@ -167,11 +182,11 @@ impl Lowering<'_> {
             (Ending::Fork { sense, taken, passed }, _) => {
                 self.jump_on_condition(top, *sense);
                 let (jump, settled) = (self.last_operation(), self.settled);
-                self.emit_path(passed, site, given_up);
+                self.emit_path(passed, front, given_up);
                 let Some(taken) = taken else { return given_up.push(jump) };
                 self.land(jump);
                 self.settled = settled;
-                self.emit_path(taken, site, given_up);
+                self.emit_path(taken, front, given_up);
             }
         }
     }
