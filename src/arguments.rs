@@ -6,7 +6,7 @@ use std::path::Path;
 use clap::{CommandFactory, Parser, Subcommand};
 use coreloom_source::printable;
 
-use crate::commands::Command;
+use crate::commands::{Command, Run};
 use crate::languages::Translator;
 use crate::loader::advice;
 use crate::system;
@@ -31,6 +31,14 @@ struct CommandLine {
     command: Command,
 }
 
+/// The words after `run`. Defining the other subcommands too would slow every start.
+#[derive(Parser)]
+#[command(no_binary_name = true)]
+struct RunLine {
+    #[command(flatten)]
+    run: Run,
+}
+
 /// Every subcommand and option, from which the man pages and completions are made.
 pub fn definition() -> clap::Command {
     CommandLine::command()
@@ -41,6 +49,11 @@ pub fn parse(mut words: Vec<OsString>) -> Command {
     if words.first().is_some_and(|first| implies_run(first)) {
         protect_script_arguments(&mut words);
         words.insert(0, "run".into());
+    }
+    if words.first().is_some_and(|first| first == "run")
+        && let Ok(RunLine { run }) = RunLine::try_parse_from(&words[1..])
+    {
+        return Command::Run(run);
     }
     let error = match CommandLine::try_parse_from(&words) {
         Ok(line) => return line.command,

@@ -16,12 +16,13 @@ use std::io::{self, Write};
 
 use clap::Subcommand;
 
+pub use self::run::Run;
 use crate::failure::{Failure, Outcome};
 
 /// What the user asked for.
 #[derive(Subcommand)]
 pub enum Command {
-    Run(run::Run),
+    Run(Run),
     Debug(debug::Debug),
     Build(build::Build),
     Check(check::Check),
