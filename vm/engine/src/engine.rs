@@ -91,7 +91,7 @@ impl Engine {
                 self.state.run_fast(end);
             }
             // The fast form never uses all the fuel, and may have left this instruction undone.
-            self.step(host)?;
+            self.step_in_line(host)?;
         }
         Ok(())
     }
@@ -122,15 +122,19 @@ impl Engine {
     }
 
     /// Performs one instruction in the exact form.
-    #[inline]
     pub(crate) fn step(&mut self, host: &mut dyn Host) -> Result<(), Stop> {
+        self.step_in_line(host)
+    }
+
+    /// The same, compiled into the loop that runs it most.
+    #[inline(always)]
+    fn step_in_line(&mut self, host: &mut dyn Host) -> Result<(), Stop> {
         if self.state.heap.collection_is_due() {
             self.collect()?;
         }
         let mut done = self.try_step(host);
         if matches!(done, Err(Stop::OutOfMemory)) {
-            self.collect()?;
-            done = self.try_step(host);
+            done = self.try_after_collecting(host);
         }
         if matches!(done, Ok(()) | Err(Stop::Exited(_))) {
             self.state.position += 1;
@@ -138,9 +142,15 @@ impl Engine {
         done
     }
 
-    #[inline]
+    #[inline(always)]
     fn try_step(&mut self, host: &mut dyn Host) -> Result<(), Stop> {
         self.state.step().or_else(|event| self.serve(host, event))
+    }
+
+    #[cold]
+    fn try_after_collecting(&mut self, host: &mut dyn Host) -> Result<(), Stop> {
+        self.collect()?;
+        self.try_step(host)
     }
 
     fn collect(&mut self) -> Result<(), Stop> {

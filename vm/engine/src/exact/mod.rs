@@ -51,7 +51,7 @@ fn require(holds: bool) -> Result<(), Event> {
 
 impl State {
     /// Performs the next instruction. The caller counts it.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self) -> Result<(), Event> {
         let (instruction, shape) = self.next();
         let top = self.base + shape.depth as usize;

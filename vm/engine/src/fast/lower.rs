@@ -58,6 +58,7 @@ pub(super) struct Lowering<'a> {
     pub room_to_copy: usize,
     /// As in [`FastCode`].
     pub followed: Vec<u32>,
+    pub takes_names_as_plain: bool,
     /// That of the function being lowered.
     signature: u32,
 }
@@ -88,6 +89,7 @@ pub(super) fn lower(state: &State, followed: Vec<u32>) -> FastCode {
         stops: stops(loaded, &state.sites),
         copied: Vec::new(),
         followed,
+        takes_names_as_plain: false,
         room_to_copy: code.instructions.len() + 2 * MAX_LENGTH as usize,
         signature: signature(loaded.function().parameters, loaded.function().kind.into()),
     };

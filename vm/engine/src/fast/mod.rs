@@ -83,6 +83,8 @@ pub(crate) struct FastCode {
     copied: Vec<u32>,
     /// The cells of the names that it expects to hold references, in order.
     followed: Vec<u32>,
+    /// Whether it expects any other name to hold plain data.
+    takes_names_as_plain: bool,
 }
 
 impl FastCode {
@@ -118,40 +120,47 @@ fn signature(parameters: u32, kind: u32) -> u32 {
 impl State {
     /// Runs in the fast form from here, if it can take over here, until it bails
     /// or the position is near `end`.
-    #[inline]
+    #[inline(always)]
     pub fn run_fast(&mut self, end: u64) {
-        if self.allowance(end) > RESERVE {
-            let pc = self.pc as usize;
-            match self.fast_code().entries[pc] {
-                NO_ENTRY => {}
-                op => self.run_chains(op as usize, end),
-            }
+        let pc = self.pc as usize;
+        if self.running().fast.as_ref().is_none_or(|fast| fast.entries[pc] != NO_ENTRY) {
+            self.run_chains(end);
         }
     }
 
     /// How many instructions one chain may run. All of them could be calls, so no call need test the depth.
-    #[inline]
+    #[inline(always)]
     fn allowance(&self, end: u64) -> i64 {
         let calls = MAX_CALL_DEPTH as i64 - self.callers.len() as i64;
         ((end - self.position).min((SLICE + RESERVE) as u64) as i64).min(calls)
     }
 
-    fn run_chains(&mut self, mut op: usize, end: u64) {
-        loop {
-            let allowed = self.allowance(end);
-            let lag = self.fast_code().origins[op].lag;
-            let (stopped, fuel) = registers::enter(self, op, allowed + i64::from(lag) - RESERVE);
-            let origin = self.fast_code().origins[stopped];
+    fn run_chains(&mut self, end: u64) {
+        let (mut allowed, pc) = (self.allowance(end), self.pc as usize);
+        if allowed <= RESERVE {
+            return;
+        }
+        let mut op = self.fast_code().entries[pc];
+        while op != NO_ENTRY && allowed > RESERVE && !self.is_work_done() {
+            let (stopped, fuel) = registers::enter(self, op as usize, allowed - RESERVE);
+            let fast = self.lowered();
+            let (origin, may_learn) = (fast.origins[stopped], fast.takes_names_as_plain);
             self.pc = origin.pc;
             self.position += (allowed - (fuel + RESERVE - i64::from(origin.lag))) as u64;
             if fuel >= 0 {
-                return self.learn_from_bail();
-            }
-            if self.allowance(end) <= RESERVE || self.is_work_done() {
+                if may_learn {
+                    self.learn_from_bail();
+                }
                 return;
             }
-            op = stopped;
+            (op, allowed) = (stopped as u32, self.allowance(end));
         }
+    }
+
+    /// The fast form of a function that is running in it.
+    #[inline(always)]
+    fn lowered(&self) -> &FastCode {
+        self.running().fast.as_deref().expect("it has been lowered")
     }
 
     /// The running function's fast form, which is made on first use.
@@ -160,7 +169,7 @@ impl State {
         if self.running().fast.is_none() {
             self.lower_running(Vec::new());
         }
-        self.running().fast.as_deref().expect("it was just lowered")
+        self.lowered()
     }
 
     #[cold]

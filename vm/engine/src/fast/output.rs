@@ -103,6 +103,7 @@ impl Lowering<'_> {
             stops: self.stops,
             copied: self.copied,
             followed: self.followed,
+            takes_names_as_plain: self.takes_names_as_plain,
         }
     }
 }

@@ -17,12 +17,11 @@ const MAX_STATEMENT: usize = 64;
 
 impl State {
     /// Looks at what the exact form is about to do after a bail.
-    #[inline]
     pub(super) fn learn_from_bail(&mut self) {
         let Some(cell) = self.unexpected_reference() else { return };
         self.detours += 1;
         if self.detours * WORK_PER_BAIL >= self.running().verified().instructions.len() + self.callers.len() {
-            let mut followed = self.fast_code().followed.clone();
+            let mut followed = self.lowered().followed.clone();
             followed.insert(followed.partition_point(|&other| other < cell), cell);
             self.lower_running(followed);
             // They would go on in the code that has just been freed.
@@ -36,7 +35,10 @@ impl State {
     /// A name that the running statement uses, that holds a reference, and is not yet followed.
     fn unexpected_reference(&self) -> Option<u32> {
         let (loaded, pc) = (self.running(), self.pc as usize);
-        let (fast, instructions) = (loaded.fast.as_ref()?, &loaded.verified().instructions[pc..]);
+        let (fast, instructions) = (self.lowered(), &loaded.verified().instructions[pc..]);
+        if instructions[0].opcode == Opcode::Import {
+            return None;
+        }
         let length = 1 + fast.entries[pc + 1..]
             .iter()
             .take(MAX_STATEMENT)

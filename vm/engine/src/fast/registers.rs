@@ -58,16 +58,17 @@ pub(super) trait Operation {
     fn run(registers: &mut Registers<'_>) -> Option<Then>;
 }
 
-/// Runs a chain from an operation of the running function. Gives the operation,
-/// in what is then the running function, at which it stopped, and the fuel.
-#[inline]
+/// Runs a chain from an operation of the running function, with `fuel` beside that one's lag. Gives the
+/// operation, in what is then the running function, at which it stopped, and the fuel register.
+#[inline(always)]
 pub(super) fn enter(state: &mut State, index: usize, fuel: i64) -> (usize, i64) {
-    let op = state.fast_code().ops[index..].as_ptr();
+    let fast = state.lowered();
+    let (op, fuel) = (fast.ops[index..].as_ptr(), fuel + i64::from(fast.origins[index].lag));
     let frame = state.stack.as_mut_ptr().wrapping_add(state.base);
     state.stack_end = state.stack.as_ptr_range().end.addr() as u64;
     // SAFETY: this sets up invariants 1 and 2; `State` keeps room for the running frame.
     let Exit(stopped, fuel) = unsafe { ((*op).handler)(op, frame, state, fuel, 0.0) };
-    ((stopped.addr() - state.fast_code().ops.as_ptr().addr()) / size_of::<Op>(), fuel)
+    ((stopped.addr() - state.lowered().ops.as_ptr().addr()) / size_of::<Op>(), fuel)
 }
 
 /// The handler of an operation: it runs it, then jumps to the next handler.

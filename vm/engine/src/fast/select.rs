@@ -65,10 +65,12 @@ impl Lowering<'_> {
         if instruction.opcode != Opcode::Fetch {
             return self.forest.add(Node::Apply(instruction, [base, second, third]));
         }
-        let found = if instruction.a == 0 && self.named(base).is_some_and(|cell| self.is_followed(cell)) {
-            self.followed(base)
-        } else if instruction.a == 0 {
-            self.named(base).map_or(base, |cell| self.forest.add(Node::Global(cell)))
+        let found = if instruction.a == 0 {
+            match self.plain_name(base) {
+                Some(cell) => self.forest.add(Node::Global(cell)),
+                None if self.named(base).is_some() => self.followed(base),
+                None => base,
+            }
         } else {
             let array = self.followed(base);
             self.forest.add(Node::Apply(
@@ -97,13 +99,18 @@ impl Lowering<'_> {
         self.followed.binary_search(&cell).is_ok()
     }
 
+    /// As `named`, if that is not expected to.
+    fn plain_name(&mut self, node: NodeId) -> Option<u32> {
+        self.named(node).filter(|&cell| !self.is_followed(cell)).inspect(|_| self.takes_names_as_plain = true)
+    }
+
     fn followed(&mut self, base: NodeId) -> NodeId {
         let start = self.named(base).map_or(base, |cell| self.forest.add(Node::Global(cell)));
         self.forest.add(Node::Follow(start))
     }
 
     pub fn assign(&mut self, [target, value]: [NodeId; 2]) {
-        let Some(cell) = self.named(target).filter(|&cell| !self.is_followed(cell)) else {
+        let Some(cell) = self.plain_name(target) else {
             return emit!(self, self.scratch, AssignCell () (target: Any => [SLOT, CONSTANT], value: Any => [SLOT, ACCUMULATOR, CONSTANT]) (), [0; 4]);
         };
         // A number that is computed from a variable can replace it with no further test.
