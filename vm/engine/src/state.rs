@@ -135,6 +135,12 @@ impl State {
         self.base + self.next().1.depth as usize
     }
 
+    #[inline]
+    pub fn new_scope(&mut self) -> Value {
+        self.scopes += 1;
+        Value::real(self.scopes as f64)
+    }
+
     pub fn set_operand(&mut self, index: usize, value: Value) {
         let (top, pops) = (self.top(), self.next().0.pops());
         if index < pops {

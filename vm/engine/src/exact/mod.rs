@@ -78,10 +78,7 @@ impl State {
             Opcode::LoadRef => self.read(operands[0]).ok_or(UNDEFINED_CASE)?,
             Opcode::Fetch => self.fetch(operands).ok_or(UNDEFINED_CASE)?,
             Opcode::Closure => self.heap.new_closure(linked.functions[index], operands),
-            Opcode::NewScope => {
-                self.scopes += 1;
-                Value::real(self.scopes as f64)
-            }
+            Opcode::NewScope => self.new_scope(),
             Opcode::Import => return Err(Event::Import(linked.imports[index])),
 
             Opcode::Drop

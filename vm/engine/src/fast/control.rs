@@ -127,7 +127,17 @@ operation! {
     /// Chains to `a`, which must have the signature `b`.
     Chain<A> |registers| {
         let closure = registers.read::<A>(registers.op().a)?;
-        registers.chain(closure, registers.function_of(closure)?)
+        registers.chain(closure, registers.function_of(closure)?, |_| Some(()))
+    }
+}
+
+operation! {
+    /// The same, and closes `c` dynamic blocks.
+    ChainFromBlocks<A> |registers| {
+        let (closure, blocks) = (registers.read::<A>(registers.op().a)?, registers.op().c);
+        registers.chain(closure, registers.function_of(closure)?, |state| {
+            state.bindings.leave_unsealed(&mut state.heap.arena.words, blocks)
+        })
     }
 }
 

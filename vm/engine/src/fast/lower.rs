@@ -9,7 +9,7 @@ use coreloom_bytecode::{Flow, Instruction, Opcode, Shape};
 
 use super::compute::Operand;
 use super::control::{Bail, CountNext, CountStart, Jump};
-use super::operations::{Closure, EnterAndBind, EnterBlock, LeaveBlock, place};
+use super::operations::{Closure, EnterAndBind, EnterBlock, LeaveBlock, NewScope, place};
 use super::output::Open;
 use super::registers::handler_of;
 use super::shortcut::MAX_LENGTH;
@@ -194,6 +194,11 @@ impl Lowering<'_> {
                 self.emit(handler_of::<Closure>(), [linked.functions[a as usize], b, 0, self.settled - b], 0);
                 self.settled -= b - 1;
             }
+            Opcode::NewScope => {
+                self.settle();
+                self.emit(handler_of::<NewScope>(), [0, 0, 0, self.settled], 0);
+                self.settled += 1;
+            }
             Opcode::Drop => {
                 self.settle();
                 self.settled -= a;
@@ -283,9 +288,9 @@ impl Lowering<'_> {
                 self.lower_call(shape.depth - a - 1, signature(a, b), cost);
                 return false;
             }
-            Opcode::Chain if shape.blocks == 0 => {
+            Opcode::Chain => {
                 let [closure] = self.take();
-                self.chain(closure, self.signature, cost);
+                self.chain(closure, [self.signature, shape.blocks, cost]);
                 return false;
             }
             Opcode::Return => {

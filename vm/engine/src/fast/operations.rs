@@ -366,6 +366,14 @@ operation! {
 }
 
 operation! {
+    /// Puts a new scope in the slot `d`.
+    NewScope |registers| {
+        let scope = registers.state.new_scope();
+        registers.write::<{ place::SLOT }>(scope)
+    }
+}
+
+operation! {
     EnterBlock |registers| {
         registers.state.bindings.enter().map(|()| Then::Next)
     }

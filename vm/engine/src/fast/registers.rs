@@ -247,10 +247,17 @@ impl Registers<'_> {
         (frame.addr() as u64 + u64::from(door.bytes) <= self.state.stack_end).then_some(door.first)
     }
 
-    /// Goes on in another function, in the same frame. The operation's `b` is its signature, and `d` the fuel.
+    /// Goes on in another function, in the same frame, unless `leave` declines. The operation's `b` is
+    /// its signature, and `d` the fuel.
     #[inline(always)]
-    pub fn chain(&mut self, closure: Value, function: usize) -> Option<Then> {
+    pub fn chain(
+        &mut self,
+        closure: Value,
+        function: usize,
+        leave: impl FnOnce(&mut State) -> Option<()>,
+    ) -> Option<Then> {
         let first = self.open(function, self.frame, |signature| signature == self.op().b)?;
+        leave(self.state)?;
         self.set_slot(0, closure);
         self.fuel -= i64::from(self.op().d);
         (self.op, self.state.function) = (first, function as u32);

@@ -5,8 +5,8 @@ use coreloom_bytecode::{Instruction, Opcode};
 use super::compute::Demand::{self, Any, Finite, Plain, Real, Whole};
 use super::compute::Operand;
 use super::control::{
-    AddAndJump, Bail, Call, Chain, JumpBoolean, JumpCompare, JumpPredicacy, JumpTest, JumpText, Return,
-    ReturnFromBlocks, ReturnWith, Switch,
+    AddAndJump, Bail, Call, Chain, ChainFromBlocks, JumpBoolean, JumpCompare, JumpPredicacy, JumpTest,
+    JumpText, Return, ReturnFromBlocks, ReturnWith, Switch,
 };
 use super::elements::{AssignMatrix, AssignVector, Element, StoreMatrix, StoreVector};
 use super::lower::Lowering;
@@ -159,8 +159,12 @@ impl Lowering<'_> {
         ) (), [0; 4]);
     }
 
-    pub fn chain(&mut self, closure: NodeId, signature: u32, cost: u32) {
-        emit!(self, self.scratch, Chain () (closure: Any => [SLOT, GLOBAL, ACCUMULATOR]) (), [0, signature, 0, cost]);
+    pub fn chain(&mut self, closure: NodeId, [signature, blocks, cost]: [u32; 3]) {
+        if blocks == 0 {
+            emit!(self, self.scratch, Chain () (closure: Any => [SLOT, GLOBAL, ACCUMULATOR]) (), [0, signature, 0, cost]);
+        } else {
+            emit!(self, self.scratch, ChainFromBlocks () (closure: Any => [SLOT, GLOBAL]) (), [0, signature, blocks, cost]);
+        }
     }
 
     /// Computes a tree into a slot or global.

@@ -443,7 +443,7 @@ impl Heap {
         let high = bound.low.checked_add((elements.len() + count) as i64 - 1).ok_or(OutOfMemory)?;
         elements.try_reserve(count).map_err(|_| OutOfMemory)?;
         elements.resize(elements.len() + count, fill);
-        array.bounds = [Bound { low: bound.low, high }].into();
+        Rc::make_mut(&mut array.bounds)[0].high = high;
         self.arrays.refresh(index);
         Ok(true)
     }

@@ -55,6 +55,8 @@ fn expression() -> impl Strategy<Value = String> {
             "ref_binding g; fetch 0 0; #; slide 1",
             "closure 3 0; #; call 1 0",
             "closure 5 0; #; call 1 0",
+            "closure 7 0; #; call 1 0",
+            "new_scope; #; add",
             "ref_binding f; #; 2; call 2 0",
             "ref_global q; fetch 0 0; #; subtract",
             "load_global f; #; 2; call 2 0",
@@ -149,7 +151,8 @@ fn program(statements: &[String]) -> String {
            function 1 0; load_local 1; 1; add; store_local 1; 3; closure 1 1; chain
            function 2 0; load_local 1; load_local 2; multiply; load_local 3; 2; less; jump_if small; load_local 3; 7; greater; jump_unless effect; load_local 1; add; slide 0; return; small:; negate; return; effect:; store_local 1; load_global g; return
            function 1 0; load_local 1; 1; greater; jump_if deeper; 1; load_local 1; divide; jump done; deeper:; closure 5 0; load_local 1; 0.01; multiply; call 1 0; done:; return
-           function 2 0; enter_block; load_local 1; bind g; load_local 2; bind c; ref_global g; fetch 0 0; load_global c; less; jump_if plain; load_global c; 2; equal; jump_unless through; ref_global c; fetch 0 0; return; through:; ref_global g; load_ref; return; plain:; load_global g; 3; multiply; return"
+           function 2 0; enter_block; load_local 1; bind g; load_local 2; bind c; ref_global g; fetch 0 0; load_global c; less; jump_if plain; load_global c; 2; equal; jump_unless through; ref_global c; fetch 0 0; return; through:; ref_global g; load_ref; return; plain:; load_global g; 3; multiply; return
+           function 1 0; enter_block; load_local 1; bind g; enter_block; 2; bind v; closure 5 0; chain"
 }
 
 proptest! {
