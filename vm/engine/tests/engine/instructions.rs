@@ -264,3 +264,40 @@ fn truth_and_defined() {
     check("'1'; truth; return", "!truth(1):Operands@1");
     check("undefined; defined; false; defined; 0; defined; @print 3; return", "false true true");
 }
+
+#[test]
+fn a_small_function_that_binds_a_name_sees_that_through_a_reference() {
+    for access in ["load_ref", "fetch 0 0"] {
+        check(
+            &format!(
+                "1; store_global g; closure 1 0; 5; ref_global g; call 2 0; @print 1; return
+                 function 2 0; enter_block; load_local 1; bind g; load_local 2; {access}; return"
+            ),
+            "5",
+        );
+    }
+}
+
+#[test]
+fn a_call_follows_references_to_its_closure() {
+    check(
+        "closure 1 0; store_global f; ref_binding f; new_cell; 4; call 1 0; @print 1; drop 1
+         1; new_cell; call 0 0; return
+         function 1 0; load_local 1; negate; return",
+        "-4 !call(Reference):Operands@2",
+    );
+}
+
+/// The innermost call meets the reference so often that the function is lowered again.
+#[test]
+fn calls_return_to_a_function_that_has_learnt_of_a_reference() {
+    check(
+        "0; store_global g; ref_binding g; store_global p; closure 1 0; 20; call 1 0; load_global g; @print 2; return
+         function 1 0; load_local 1; 0; equal; jump_if innermost
+         closure 1 0; load_local 1; 1; subtract; call 1 0; 1; add; return
+         innermost:; 1; 1; 100; count_start end
+         turn:; ref_global p; ref_global p; fetch 0 0; 2; add; assign 0; count_next turn
+         end:; 0; return",
+        "20 200",
+    );
+}
