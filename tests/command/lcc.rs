@@ -251,3 +251,17 @@ fn going_back_and_forth_writes_a_file_once() {
     folder.feed("debug --batch a.lcc", "continue\nreverse-continue\ncontinue\n").says(0, &[]);
     assert_eq!(folder.read("LOG"), b"ONCE\n");
 }
+
+#[test]
+fn a_while_loop_is_stepped_a_turn_at_a_time() {
+    let session = "
+        > break 2
+        breakpoint 1 at a.lcc:2
+        > continue
+        stopped at a.lcc:2 (breakpoint 1)
+        > step
+        stopped at a.lcc:2 (step)
+        > print I
+        I = 1";
+    folder_with("1.1: I ← 0\n1.2: WHILE I < 2 DO I ← I + 1\nPART 1\n").check_session("lcc", session);
+}

@@ -160,8 +160,8 @@ impl Bindings {
     pub fn enter_and_bind(&mut self, words: &mut [u64], cell: u32, value: Value) -> Option<()> {
         self.trail.has_room().then_some(())?;
         self.enter()?;
-        // It has room, and a name's cell is always in the arena.
-        self.bind_anew(words, cell, value);
+        let bound = self.bind_anew(words, cell, value);
+        debug_assert!(bound.is_some(), "it has room, and a name's cell is always in the arena");
         Some(())
     }
 

@@ -29,12 +29,6 @@ fn shows_effect(expression: &Expression) -> bool {
     })
 }
 
-/// Whether an expression has a `/` outside all brackets.
-fn divides(expression: &Expression) -> bool {
-    let Form::Chain(_, rest) = &expression.form else { return false };
-    rest.iter().any(|(operator, _, operand)| *operator == "/" || divides(operand))
-}
-
 impl Compiler<'_> {
     pub(super) fn value(&mut self, expression: &Expression) {
         self.followed(expression, Mode::Value);
@@ -289,7 +283,7 @@ impl Compiler<'_> {
         for suffix in suffixes {
             match suffix {
                 Suffix::Subscripts(more) => {
-                    more.iter().for_each(|subscript| self.subscript(subscript));
+                    more.iter().for_each(|subscript| self.value(subscript));
                     subscripts += more.len() as u32;
                 }
                 Suffix::Actuals(actuals) => {
@@ -309,14 +303,6 @@ impl Compiler<'_> {
             }
         }
         subscripts
-    }
-
-    /// The library rounds any subscript, but slowly, so a quotient or a sum with one is rounded here.
-    fn subscript(&mut self, subscript: &Expression) {
-        self.value(subscript);
-        if divides(subscript) {
-            self.round();
-        }
     }
 
     pub(super) fn is_element(&self, expression: &Expression) -> bool {

@@ -60,6 +60,8 @@ impl Compiler<'_> {
         self.code.jump(Opcode::Jump, test);
         self.code.place(top);
         turn(self);
+        // The statement that ends a turn needs an instruction, or a debugger would stop there on entry too.
+        self.code.op1(Opcode::Drop, 0);
         self.code.place(test);
         self.condition(condition);
         self.code.jump(Opcode::JumpIf, top);
@@ -78,18 +80,14 @@ impl Compiler<'_> {
             self.code.op1(Opcode::Assign, 0);
         }
         let (top, end) = (self.code.label(), self.code.label());
-        self.by_direction(clause, &slots, |compiler, relation| {
-            compiler.jump_on_limit(clause, &slots, relation, Opcode::JumpUnless, end)
-        });
+        self.jump_on_limit(clause, &slots, false, end);
         self.code.place(top);
         if let Some(condition) = &clause.condition {
             self.jump_unless(condition, end);
         }
         turn(self);
-        self.by_direction(clause, &slots, |compiler, relation| {
-            compiler.increment(clause, &slots);
-            compiler.jump_on_limit(clause, &slots, relation, Opcode::JumpIf, top);
-        });
+        self.increment(clause, &slots);
+        self.jump_on_limit(clause, &slots, true, top);
         self.code.place(end);
     }
 
@@ -121,40 +119,32 @@ impl Compiler<'_> {
         }
     }
 
-    /// Does `jump` on whether the controlled variable is in `relation` to its limit, as it is if there is none.
-    fn jump_on_limit(
-        &mut self,
-        clause: &ForClause,
-        slots: &Slots,
-        relation: Opcode,
-        jump: Opcode,
-        target: Label,
-    ) {
-        if clause.to.is_some() {
-            self.controlled(clause, slots);
-            self.code.op1(Opcode::LoadLocal, slots.to);
-            self.code.op(relation);
-            self.code.jump(jump, target);
-        } else if jump == Opcode::JumpIf {
-            self.code.jump(Opcode::Jump, target);
+    /// Jumps if the controlled variable's being within its range is as given.
+    fn jump_on_limit(&mut self, clause: &ForClause, slots: &Slots, within: bool, target: Label) {
+        if clause.to.is_none() {
+            if within {
+                self.code.jump(Opcode::Jump, target);
+            }
+            return;
         }
-    }
-
-    /// Writes code for the relation that holds within the range: twice, if only the run can tell which that is.
-    fn by_direction(&mut self, clause: &ForClause, slots: &Slots, write: impl Fn(&mut Self, Opcode)) {
-        let increment = clause.by.as_ref().filter(|_| clause.to.is_some());
-        if let Some(rising) = increment.map_or(Some(true), is_rising) {
-            return write(self, if rising { Opcode::LessEqual } else { Opcode::GreaterEqual });
+        let compare = |compiler: &mut Self, rising: bool| {
+            compiler.controlled(clause, slots);
+            compiler.code.op1(Opcode::LoadLocal, slots.to);
+            compiler.code.op(if rising { Opcode::LessEqual } else { Opcode::GreaterEqual });
+            compiler.code.jump(if within { Opcode::JumpIf } else { Opcode::JumpUnless }, target);
+        };
+        if let Some(rising) = clause.by.as_ref().map_or(Some(true), is_rising) {
+            return compare(self, rising);
         }
         let (falling, done) = (self.code.label(), self.code.label());
         self.code.op1(Opcode::LoadLocal, slots.by);
         self.real(0.0);
         self.code.op(Opcode::GreaterEqual);
         self.code.jump(Opcode::JumpUnless, falling);
-        write(self, Opcode::LessEqual);
+        compare(self, true);
         self.code.jump(Opcode::Jump, done);
         self.code.place(falling);
-        write(self, Opcode::GreaterEqual);
+        compare(self, false);
         self.code.place(done);
     }
 }

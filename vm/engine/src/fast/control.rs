@@ -5,22 +5,12 @@
 use super::operations::{code, compare, finite, operation, place};
 use super::registers::{Operation, Registers, Then};
 use crate::arithmetic::{last_turn, natural};
-use crate::value::{Value, tag};
+use crate::value::Value;
 
 impl Registers<'_> {
     #[inline(always)]
     fn jump_if(&mut self, taken: bool) -> Option<Then> {
         Some(if taken { self.jump() } else { Then::Next })
-    }
-
-    /// As the heap's, but quickest for a closure of nothing.
-    #[inline(always)]
-    fn function_of(&self, closure: Value) -> Option<usize> {
-        let function = closure.index(tag::FUNCTION);
-        if function < self.state.code.doors.len() {
-            return Some(function);
-        }
-        Some(*self.state.heap.arena.words.get(closure.index(tag::CLOSURE))? as u32 as usize)
     }
 }
 
@@ -119,7 +109,7 @@ operation! {
             closure = registers.state.follow(closure)?.0;
         }
         let wanted = registers.op().constant as u32;
-        registers.call(closure, registers.function_of(closure)?, |signature| signature == wanted)
+        registers.call(closure, registers.state.heap.function_of(closure), |signature| signature == wanted)
     }
 }
 
@@ -127,7 +117,7 @@ operation! {
     /// Chains to `a`, which must have the signature `b`.
     Chain<A> |registers| {
         let closure = registers.read::<A>(registers.op().a)?;
-        registers.chain(closure, registers.function_of(closure)?, |_| Some(()))
+        registers.chain(closure, registers.state.heap.function_of(closure), |_| Some(()))
     }
 }
 
@@ -135,7 +125,7 @@ operation! {
     /// The same, and closes `c` dynamic blocks.
     ChainFromBlocks<A> |registers| {
         let (closure, blocks) = (registers.read::<A>(registers.op().a)?, registers.op().c);
-        registers.chain(closure, registers.function_of(closure)?, |state| {
+        registers.chain(closure, registers.state.heap.function_of(closure), |state| {
             state.bindings.leave_unsealed(&mut state.heap.arena.words, blocks)
         })
     }

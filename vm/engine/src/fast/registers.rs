@@ -7,10 +7,11 @@
 //!    Lowering ends that code with an operation that does not go on, and gives
 //!    jumps only targets within it. Code is freed only by the collector, which
 //!    does not run during a chain and keeps the code of every active call,
-//!    and by lowering it again, which clears the callers' `resume` pointers.
+//!    and by a change of breakpoints or a second lowering, which clear the callers' `resume` pointers.
 //! 2. `frame` points into `state.stack`, with the function's deepest frame and
 //!    its scratch slots above it. Calls check that; the stack is never resized
-//!    during a chain. Lowering names no other slots, as the verifier bounds them.
+//!    during a chain. Lowering names no other slots: the verifier bounds a function's,
+//!    and a shortcut's frame fits among the scratch slots.
 //! 3. A global in an operation is a cell of the arena, which never ends before a
 //!    live cell; the collector keeps the globals of live code.
 //! 4. An address from a [`View`] is good until the heap next changes.

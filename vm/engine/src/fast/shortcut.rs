@@ -82,8 +82,9 @@ impl Search<'_> {
                 Opcode::EnterBlock => {}
                 Opcode::LoadLocal if a == 0 => return None,
                 Opcode::LoadLocal => match next {
+                    // With only the arguments on the stack, no reference to the name has been pushed before this.
                     Some(Instruction { opcode: Opcode::Bind, a: name, .. })
-                        if a <= parameters && shape.blocks > 0 =>
+                        if shape.depth == parameters + 1 && shape.blocks > 0 =>
                     {
                         names.push((globals[name as usize], self.base + a));
                         (self.budget, pc, count) = (self.budget.checked_sub(1)?, pc + 1, count + 1);
@@ -91,7 +92,7 @@ impl Search<'_> {
                     _ => code.push(load(self.base + a)),
                 },
                 Opcode::LoadGlobal => code.push(bound().map_or(instruction, load)),
-                // These follow references, which might lead to one of the names.
+                // These three follow references, which might lead to one of the names.
                 Opcode::LoadRef if !names.is_empty() => return None,
                 Opcode::Fetch if !names.is_empty() && a > 0 => return None,
                 Opcode::RefGlobal if !names.is_empty() && self.lowering.is_followed(globals[a as usize]) => {

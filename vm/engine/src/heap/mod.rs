@@ -199,10 +199,10 @@ impl Heap {
     /// The number of a closure's function; beyond any table if it is no closure.
     #[inline(always)]
     pub(crate) fn function_of(&self, closure: Value) -> usize {
-        match self.arena.words.get(closure.index(tag::CLOSURE)) {
-            Some(&header) => header as u32 as usize,
-            None => closure.index(tag::FUNCTION),
+        if closure.tag() == tag::FUNCTION {
+            return closure.0 as u32 as usize;
         }
+        self.arena.words.get(closure.index(tag::CLOSURE)).map_or(usize::MAX, |&header| header as u32 as usize)
     }
 
     pub(crate) fn captured(&self, closure: Value, index: usize) -> Option<Value> {

@@ -276,6 +276,11 @@ fn a_small_function_that_binds_a_name_sees_that_through_a_reference() {
             "5",
         );
     }
+    check(
+        "1; store_global g; closure 1 0; 5; call 1 0; @print 1; return
+         function 1 0; enter_block; ref_global g; load_local 1; bind g; fetch 0 0; return",
+        "5",
+    );
 }
 
 #[test]

@@ -162,23 +162,13 @@ impl Emitter<'_> {
     /// Pushes subscripts, and attributes what follows to the element. The library
     /// rounds any that is not whole.
     pub(super) fn subscripts(&mut self, subscripts: &[ExprId], dimensions: u32, span: Span) {
-        subscripts.iter().for_each(|&subscript| self.subscript(subscript));
+        subscripts.iter().for_each(|&subscript| self.operand(subscript));
         if subscripts.len() != dimensions as usize {
             let warning = Diagnostic::warning(span, wrong_subscripts(dimensions as usize, subscripts.len()));
             self.doomed(self.code.depth(), warning);
             self.code.op1(Opcode::Drop, 1);
         }
         self.at(span);
-    }
-
-    /// The library rounds any subscript, but slowly, so a quotient or a sum with one is rounded here.
-    fn subscript(&mut self, subscript: ExprId) {
-        let is_quotient = |term| matches!(self.kind_of(term), ExprKind::Binary(Operator::Divide, ..));
-        let divides = matches!(*self.kind_of(subscript), ExprKind::Binary(_, left, right) if [subscript, left, right].into_iter().any(is_quotient));
-        if divides && self.types.of(subscript) == Type::REAL {
-            return self.value_as(subscript, Type::INTEGER);
-        }
-        self.operand(subscript);
     }
 
     /// Pushes a number in whatever form it has, for an instruction that falls back on the rare ones.
