@@ -54,10 +54,12 @@ impl<'t> Parser<'_, 't> {
                 Kind::Close(None) if !self.open_tags.is_empty() => break,
                 Kind::Close(tag @ Some(_)) if self.open_tags.iter().rev().any(|&open| open == tag) => break,
                 Kind::Close(tag) => {
+                    // Giving up moves the position to the end, which must stay the end.
+                    let closer = self.position;
                     self.unmatched_closer(tag);
                     if !self.open_tags.is_empty() {
                         // Taking it for this section's closer saves a second error.
-                        self.lexed.tokens[self.position].kind = Kind::Close(None);
+                        self.lexed.tokens[closer].kind = Kind::Close(None);
                         break;
                     }
                     self.advance();

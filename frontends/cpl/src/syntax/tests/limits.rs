@@ -78,6 +78,19 @@ fn errors_are_limited_in_number() {
     }
 }
 
+#[test]
+fn the_last_error_allowed_may_be_of_any_kind() {
+    for last in
+        ["§a §|b", "§a §b §|c §|a", "§|", "§a", "let a = (1", "if a then §a §|b or", "f[result of §a §|b]"]
+    {
+        for before in 97..=100 {
+            let text = "a = 1\n".repeat(before) + last + "\na = 1\na = 1\na = 1\n";
+            let count = parse_program(&text, &mut Symbols::default(), &Bump::new()).diagnostics.len();
+            assert!((before + 1).min(100) <= count && count <= 100, "{last}, after {before}: {count}");
+        }
+    }
+}
+
 fn any_text() -> impl Strategy<Value = String> {
     const FRAGMENTS: &str = "§ §| §1 §|1 $( $) ( ) [ ] , ; : := = ≡ ≃ → + - * / ↑ ~ ∧ < <=> \\ \n ' | || \" . .. \
         #o #b # 1 8 2.5 a else Name Let \u{332} c\u{332} i\u{332}f\u{332} 8\u{332}";
