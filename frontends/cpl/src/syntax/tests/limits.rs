@@ -84,7 +84,7 @@ fn the_last_error_allowed_may_be_of_any_kind() {
         ["§a §|b", "§a §b §|c §|a", "§|", "§a", "let a = (1", "if a then §a §|b or", "f[result of §a §|b]"]
     {
         for before in 97..=100 {
-            let text = "a = 1\n".repeat(before) + last + "\na = 1\na = 1\na = 1\n";
+            let text = "a = 1;\n".repeat(before) + last + "\na = 1\na = 1\na = 1\n";
             let count = parse_program(&text, &mut Symbols::default(), &Bump::new()).diagnostics.len();
             assert!((before + 1).min(100) <= count && count <= 100, "{last}, after {before}: {count}");
         }
